@@ -1,0 +1,3 @@
+export function loadAddon(): unknown {
+  return require('../../../local-first-identity.node')
+}
