@@ -1,0 +1,178 @@
+use std::fmt;
+
+use super::jwk::{self, MAX_KEYS, key_id};
+use super::verifying_key::VerifyingKey;
+use super::{Defect, Entry, Key, PublicKey, read_stored};
+use crate::encoding::trim;
+use crate::json::Value;
+use crate::jwt::{Algorithm, Unverified};
+use crate::rejection::{Code, Rejection};
+
+/// Bounds the work that one token can cause where keys share a `kid` or have none.
+const MAX_KEYS_TRIED: usize = 8;
+
+/// A provider's public keys. One that can't be used never spoils the others.
+#[derive(Default)]
+pub struct KeySet {
+    usable: Vec<UsableKey>,
+    skipped: Vec<SkippedKey>,
+}
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct SkippedKey {
+    /// Its place in the set, counted from 1.
+    pub position: usize,
+    pub kid: Option<String>,
+    pub defect: Defect,
+}
+
+struct UsableKey {
+    identity: KeyIdentity,
+    verifiers: Vec<VerifyingKey>,
+}
+
+#[derive(PartialEq)]
+struct KeyIdentity {
+    kid: Option<String>,
+    public: PublicKey,
+    algorithm: Option<Algorithm>,
+}
+
+impl KeySet {
+    /// From a provider's JWKS reply.
+    pub fn from_published(json: &str) -> Result<Self, Defect> {
+        // A server that keeps its set in an env var may encode it a second time.
+        let unwrapped = Value::parse(trim(json)).and_then(Value::as_str);
+        Self::new(jwk::read_document(unwrapped.as_deref().unwrap_or(json))?)
+    }
+
+    /// From configuration: a JWK set, a JWK or PEM.
+    pub fn from_stored(text: &str) -> Result<Self, Defect> {
+        Self::new(read_stored(text)?)
+    }
+
+    fn new(entries: Vec<Entry>) -> Result<Self, Defect> {
+        match entries.len() {
+            0 => return Err(Defect::NoKeys),
+            1..=MAX_KEYS => {}
+            _ => return Err(Defect::TooManyKeys),
+        }
+        let mut set = Self::default();
+        for (position, Entry { kid, key }) in (1..).zip(entries) {
+            match key.and_then(|key| UsableKey::new(kid.clone(), key)) {
+                Ok(key) if set.holds(&key) => {}
+                Ok(key) => set.usable.push(key),
+                Err(defect) => set.skipped.push(SkippedKey {
+                    position,
+                    kid,
+                    defect,
+                }),
+            }
+        }
+        Ok(set)
+    }
+
+    pub fn usable_count(&self) -> usize {
+        self.usable.len()
+    }
+
+    pub fn skipped(&self) -> &[SkippedKey] {
+        &self.skipped
+    }
+
+    /// Whether some key here can verify one of these algorithms.
+    pub fn serves_any(&self, algorithms: &[Algorithm]) -> bool {
+        let mut verifiers = self.usable.iter().flat_map(|key| &key.verifiers);
+        verifiers.any(|verifier| algorithms.contains(&verifier.algorithm))
+    }
+
+    /// Whether every token that passed under `older` would pass here too.
+    pub fn covers(&self, older: &Self) -> bool {
+        older.usable.iter().all(|key| self.holds(key))
+    }
+
+    fn holds(&self, key: &UsableKey) -> bool {
+        self.usable.iter().any(|held| held.identity == key.identity)
+    }
+
+    pub(crate) fn verify(&self, token: &Unverified, algorithm: Algorithm) -> Result<(), Rejection> {
+        let kid = key_id(&token.header);
+        let kid = kid.as_deref();
+        // A `kid` binds only where both the token and the key have one.
+        let named = self
+            .usable
+            .iter()
+            .filter(|key| kid.is_none() || key.identity.kid.as_deref() == kid);
+        let unnamed = self
+            .usable
+            .iter()
+            .filter(|key| kid.is_some() && key.identity.kid.is_none());
+        let fitting = |key: &'_ UsableKey| {
+            key.verifiers
+                .iter()
+                .any(|verifier| verifier.algorithm == algorithm)
+        };
+
+        let mut candidates = named
+            .clone()
+            .chain(unnamed.clone())
+            .flat_map(|key| &key.verifiers)
+            .filter(|verifier| verifier.algorithm == algorithm)
+            .take(MAX_KEYS_TRIED);
+        if candidates.any(|verifier| verifier.verifies(token.signed.as_bytes(), token.signature)) {
+            return Ok(());
+        }
+
+        // Of several failures, report the one closest to what the token asked for.
+        let bad_signature =
+            Code::InvalidSignature.because("Token's signature does not match the provider's key");
+        let skipped = self
+            .skipped
+            .iter()
+            .find(|key| kid.is_some() && key.kid.as_deref() == kid);
+        Err(if named.clone().any(fitting) {
+            bad_signature
+        } else if let Some(SkippedKey { defect, .. }) = skipped {
+            Code::UnknownKey.because(format!("Token names a key that {defect}"))
+        } else if kid.is_some() && named.clone().next().is_some() {
+            Code::UnsupportedAlgorithm
+                .because("Token's algorithm does not fit the key that it names")
+        } else if unnamed.clone().any(fitting) {
+            bad_signature
+        } else {
+            Code::UnknownKey.because("Token's key is not among the provider's keys")
+        })
+    }
+}
+
+impl UsableKey {
+    fn new(kid: Option<String>, key: Key) -> Result<Self, Defect> {
+        // Whoever can read a published private key can sign with it.
+        if key.private.is_some() {
+            return Err(Defect::Private);
+        }
+        let Key {
+            public, algorithm, ..
+        } = key;
+        let verifiers = VerifyingKey::all_for(&public, algorithm)?;
+        Ok(Self {
+            identity: KeyIdentity {
+                kid,
+                public,
+                algorithm,
+            },
+            verifiers,
+        })
+    }
+}
+
+impl fmt::Display for SkippedKey {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "Key {}", self.position)?;
+        if let Some(kid) = &self.kid {
+            // Escaped and cut, since this goes into logs.
+            write!(f, " (kid {:?})", kid.chars().take(64).collect::<String>())?;
+        }
+        write!(f, " {}", self.defect)
+    }
+}

@@ -1,0 +1,62 @@
+//! Making credentials: signed tokens, signing keys and API keys.
+
+use napi::JsString;
+use napi::bindgen_prelude::Env;
+use napi_derive::napi;
+use zeroize::Zeroizing;
+
+use super::{Result, hand_over};
+use crate::api_key::{self, Prefix};
+use crate::{issuer, keys};
+
+#[napi]
+pub struct Issuer(issuer::Issuer);
+
+#[napi]
+impl Issuer {
+    #[napi(constructor, catch_unwind)]
+    pub fn new(issuer: String, audiences: Vec<String>, keys: Vec<String>) -> Result<Self> {
+        Ok(Self(issuer::Issuer::new(
+            issuer,
+            &audiences,
+            &Zeroizing::new(keys),
+        )?))
+    }
+
+    #[napi(catch_unwind)]
+    pub fn jwks_json(&self) -> String {
+        self.0.jwks().to_string()
+    }
+
+    #[napi(catch_unwind)]
+    pub fn issue(&self, claims_json: String, now: f64, ttl_seconds: f64) -> Result<String> {
+        Ok(self.0.issue(&claims_json, now as u64, ttl_seconds as u32)?)
+    }
+}
+
+#[napi(catch_unwind)]
+pub fn generate_signing_key(env: &Env, algorithm: String) -> Result<JsString<'_>> {
+    hand_over(env, keys::generate_pem(&algorithm)?)
+}
+
+#[napi(object, object_from_js = false)]
+pub struct ApiKey<'env> {
+    pub key: JsString<'env>,
+    pub hash: String,
+    pub hint: String,
+}
+
+#[napi(catch_unwind)]
+pub fn generate_api_key(env: &Env, prefix: String) -> Result<ApiKey<'_>> {
+    let api_key::ApiKey { key, hash, hint } = Prefix::new(&prefix)?.generate_key()?;
+    Ok(ApiKey {
+        key: hand_over(env, key)?,
+        hash,
+        hint,
+    })
+}
+
+#[napi(catch_unwind)]
+pub fn hash_api_key(key: String) -> String {
+    api_key::hash(&Zeroizing::new(key))
+}
