@@ -1,0 +1,109 @@
+import { normalizeSecret } from '../local-first/secret.js'
+import { Account } from './account.js'
+import { readFlag, readOptions } from './options.js'
+import { ProviderSession } from './provider.js'
+import { bearerTokens, prepareProof } from './self-signed.js'
+import { LOADING, Snapshots } from './snapshot.js'
+import { watchTabs, type TellTabs } from './tabs.js'
+import type { LocalFirstAuth, LocalFirstAuthOptions, LocalFirstAuthSnapshot } from './types.js'
+
+// For work that nobody awaits. Its failure is in the snapshot already.
+const ignore = () => {}
+
+/**
+ * The user's account on this device: a secret at first, and a provider's sign-in later. Make one
+ * for the app. It touches nothing until it is used, so a server may import it.
+ *
+ * @example
+ * export const auth = createLocalFirstAuth({ appId: 'my-app' })
+ * await fetch('/api/notes', { headers: { authorization: `Bearer ${await auth.getToken()}` } })
+ */
+export function createLocalFirstAuth(options: LocalFirstAuthOptions): LocalFirstAuth {
+  const { appId, store, getProviderToken, providerCacheSeconds } = readOptions(options)
+  const snapshots = new Snapshots()
+  const bearerToken = bearerTokens(appId)
+  const account = new Account(store, () => {
+    provider?.forget()
+    snapshots.publish(describe(account, provider))
+  })
+  const provider =
+    getProviderToken &&
+    new ProviderSession(getProviderToken, providerCacheSeconds, (isOtherUser) => {
+      snapshots.publish(describe(account, provider))
+      if (isOtherUser) announce()
+    })
+  let tellTabs: TellTabs | undefined
+  let isStarted = false
+
+  function watch(): TellTabs {
+    return (tellTabs ??= watchTabs(appId, {
+      onStorage: () => follow(false),
+      onNews: (id) => follow(id !== snapshots.current.id),
+    }))
+  }
+
+  function announce(): void {
+    watch()(snapshots.current.id)
+  }
+
+  function follow(refresh: boolean): void {
+    account.reload().then(() => settleId(refresh), ignore)
+  }
+
+  /** Asks the provider if `id` is not known yet, or may be out of date. */
+  async function settleId(refresh = false): Promise<void> {
+    const isUnknown = provider?.sub === undefined && !provider?.error
+    if (account.held && (refresh || isUnknown)) await provider?.token(refresh).catch(ignore)
+  }
+
+  function start(): void {
+    if (isStarted) return
+    isStarted = true
+    watch()
+    account.require().then(() => settleId(), ignore)
+  }
+
+  return {
+    getSnapshot() {
+      start()
+      return snapshots.current
+    },
+    subscribe(listener) {
+      start()
+      return snapshots.subscribe(listener)
+    },
+    async login(secret, options) {
+      const discard = readFlag('login', 'discardSecret', options)
+      await account.login(secret === undefined ? undefined : normalizeSecret(secret), discard)
+      announce()
+      await settleId()
+    },
+    async signOut(options) {
+      await account.signOut(readFlag('signOut', 'discardSecret', options))
+      announce()
+    },
+    async getProof(options) {
+      const sign = prepareProof(appId, options)
+      watch()
+      return sign((await account.require()).secret)
+    },
+    async getToken(options) {
+      const refresh = readFlag('getToken', 'refresh', options)
+      watch()
+      await account.require()
+      const providerToken = await provider?.token(refresh)
+      // Again, since the user may have signed out while the provider was answering.
+      const { secret } = await account.require()
+      return providerToken ?? bearerToken(secret)
+    },
+  }
+}
+
+function describe({ held, error }: Account, provider?: ProviderSession): LocalFirstAuthSnapshot {
+  if (!held) return { ...LOADING, isLoading: false, ...(error && { error }) }
+  const known = { ...LOADING, ...held, ...(provider?.error && { error: provider.error }) }
+  if (provider && provider.sub === undefined) return { ...known, isLoading: !provider.error }
+  return provider?.sub
+    ? { ...known, id: provider.sub, authMode: 'external', isLoading: false }
+    : { ...known, id: held.localId, authMode: 'local-first', isLoading: false }
+}

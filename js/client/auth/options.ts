@@ -1,0 +1,30 @@
+import {
+  checkBoolean,
+  checkOptionalFunction,
+  checkOptionNames,
+  checkSeconds,
+  checkText,
+} from '../../common/options.js'
+import { appStore } from '../store/app-store.js'
+import { checkMethods } from '../store/check-methods.js'
+import type { LocalFirstAuthOptions } from './types.js'
+
+const OPTIONS = ['appId', 'store', 'getProviderToken', 'providerCacheSeconds']
+const STORE_METHODS = ['loadSecret', 'saveSecret', 'clearSecret', 'getOrCreateSecret']
+
+export function readOptions(options: LocalFirstAuthOptions) {
+  checkOptionNames('createLocalFirstAuth', options, OPTIONS)
+  const appId = checkText('appId', options.appId)
+  const { store = appStore(appId), getProviderToken, providerCacheSeconds = 0 } = options
+  checkMethods('store', store, STORE_METHODS)
+  checkOptionalFunction('getProviderToken', getProviderToken)
+  checkSeconds('providerCacheSeconds', providerCacheSeconds)
+  return { appId, store, getProviderToken, providerCacheSeconds }
+}
+
+/** Reads an options object whose one member is a boolean, false by default. */
+export function readFlag(owner: string, name: string, options: object = {}): boolean {
+  checkOptionNames(owner, options, [name])
+  const { [name]: flag = false } = options as Record<string, unknown>
+  return checkBoolean(name, flag)
+}

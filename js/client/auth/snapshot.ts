@@ -1,0 +1,40 @@
+import type { LocalFirstAuthSnapshot as Snapshot } from './types.js'
+
+/** What a server renders, and a browser shows until its store has answered. */
+export const LOADING: Snapshot = /* @__PURE__ */ Object.freeze({
+  secret: null,
+  localId: null,
+  id: null,
+  authMode: null,
+  isLoading: true,
+})
+
+const FIELDS = ['secret', 'localId', 'id', 'authMode', 'isLoading'] as const
+
+/** Holds the current snapshot, and tells listeners when it really changes. */
+export class Snapshots {
+  current = LOADING
+  private readonly subscriptions = new Set<{ listener: (snapshot: Snapshot) => void }>()
+
+  subscribe(listener: (snapshot: Snapshot) => void): () => void {
+    const subscription = { listener }
+    listener(this.current)
+    this.subscriptions.add(subscription)
+    return () => void this.subscriptions.delete(subscription)
+  }
+
+  publish(next: Snapshot): void {
+    // By message: a listener that retries would loop if each repeat of a failure were news.
+    const sameError = next.error?.message === this.current.error?.message
+    if (sameError && FIELDS.every((field) => next[field] === this.current[field])) return
+    this.current = Object.freeze(next)
+    for (const subscription of [...this.subscriptions]) {
+      try {
+        if (this.subscriptions.has(subscription)) subscription.listener(this.current)
+      } catch (error) {
+        // One broken listener must not leave the others showing the previous user.
+        console.error(error)
+      }
+    }
+  }
+}

@@ -1,0 +1,30 @@
+/** Why the secret store or `createLocalFirstAuth` refused. Codes are stable; messages are not. */
+export type ClientErrorCode =
+  | 'storage-unavailable'
+  | 'storage-full'
+  | 'unreadable-secret'
+  | 'secret-exists'
+  | 'signed-out'
+  | 'invalid-provider-token'
+
+/**
+ * An `Error` with a `code`. Its message holds no secret and no token.
+ *
+ * @example
+ * if ((error as ClientError).code === 'secret-exists') askBeforeReplacing()
+ */
+export type ClientError = Error & { code: ClientErrorCode }
+
+export function clientError(code: ClientErrorCode, message: string, cause?: unknown): ClientError {
+  return Object.assign(new Error(message, cause === undefined ? {} : { cause }), { code })
+}
+
+export function hasCode(error: unknown, code: ClientErrorCode): boolean {
+  return (error as Partial<ClientError> | null | undefined)?.code === code
+}
+
+/** An app's store or provider may throw anything, but a snapshot promises an `Error`. */
+export function toError(thrown: unknown): Error {
+  if (thrown instanceof Error) return thrown
+  return new Error('The store or getProviderToken failed; see `cause`', { cause: thrown })
+}

@@ -1,0 +1,35 @@
+// Mirrors src/local_first/identity.rs.
+import { ed25519 } from '@noble/curves/ed25519.js'
+import { sha512 } from '@noble/hashes/sha2.js'
+import { concatBytes, utf8ToBytes } from '@noble/hashes/utils.js'
+import { readSecret, type Secret } from './secret.js'
+import { uuidV5 } from './uuid.js'
+
+const SIGNING_DOMAIN = 'jazz-auth-sign-v1'
+const USER_ID_NAMESPACE = 'jazz-auth-key-v1'
+
+interface Identity {
+  userId: string
+  publicKey: Uint8Array
+  sign(message: Uint8Array): Uint8Array
+}
+
+export function deriveIdentity(secret: Secret): Identity {
+  const seed = sha512(concatBytes(utf8ToBytes(SIGNING_DOMAIN), readSecret(secret))).slice(0, 32)
+  const publicKey = ed25519.getPublicKey(seed)
+  return {
+    userId: uuidV5(utf8ToBytes(USER_ID_NAMESPACE), publicKey),
+    publicKey,
+    sign: (message) => ed25519.sign(message, seed),
+  }
+}
+
+/**
+ * The stable user id (a UUID) of a secret, the same that the server and Jazz derive.
+ *
+ * @example
+ * const restoredId = deriveUserId(RecoveryPhrase.toSecret(phrase))
+ */
+export function deriveUserId(secret: Secret): string {
+  return deriveIdentity(secret).userId
+}

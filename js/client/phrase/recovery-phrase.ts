@@ -1,0 +1,56 @@
+// The only file that imports the word list, so a bundler drops both when no phrase is used.
+import { entropyToMnemonic, mnemonicToEntropy } from '@scure/bip39'
+import { wordlist } from '@scure/bip39/wordlists/english.js'
+import { kindOf } from '../../common/options.js'
+import { RecoveryPhraseError } from '../../common/recovery-phrase-error.js'
+import { readSecret, type Secret } from '../local-first/secret.js'
+import { MAX_PASTED_LENGTH, toBase64url } from '../text.js'
+import { wordsInOrder } from './pasted.js'
+import { nearest } from './suggest.js'
+
+/**
+ * A secret as 24 English BIP-39 words, and back. Both throw `RecoveryPhraseError`.
+ *
+ * @example
+ * showOnce(RecoveryPhrase.fromSecret(secret))
+ * await auth.login(RecoveryPhrase.toSecret(textarea.value), { discardSecret: true })
+ */
+export const RecoveryPhrase = /* @__PURE__ */ Object.freeze({
+  /** The 24 words, in lower case with single spaces. */
+  fromSecret(secret: Secret): string {
+    try {
+      return entropyToMnemonic(readSecret(secret), wordlist)
+    } catch (error) {
+      throw new RecoveryPhraseError('invalid-secret', (error as Error).message)
+    }
+  },
+
+  /** Takes any letter case, separators and quotes, and a numbered list in any order. */
+  toSecret(phrase: string): string {
+    const words = wordsInOrder(checkPhrase(phrase))
+    words.forEach(checkWord)
+    try {
+      return toBase64url(mnemonicToEntropy(words.join(' '), wordlist))
+    } catch {
+      const message = 'The checksum fails: some words are mistyped or misplaced'
+      throw new RecoveryPhraseError('invalid-checksum', message)
+    }
+  },
+})
+
+function checkPhrase(phrase: unknown): string {
+  if (typeof phrase === 'string' && phrase.length <= MAX_PASTED_LENGTH) return phrase
+  const message =
+    typeof phrase === 'string'
+      ? 'The text is far longer than 24 words'
+      : `A recovery phrase is a string of 24 words, not ${kindOf(phrase)}`
+  throw new RecoveryPhraseError('invalid-length', message)
+}
+
+function checkWord(word: string, index: number): void {
+  if (wordlist.includes(word)) return
+  const position = index + 1
+  const message = `Word ${position} is not in the BIP-39 English wordlist`
+  const suggestions = nearest(word, wordlist)
+  throw new RecoveryPhraseError('invalid-word', message, { position, suggestions })
+}

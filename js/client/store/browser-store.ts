@@ -1,0 +1,75 @@
+import { checkOptionNames, checkText, invalidOption } from '../../common/options.js'
+import { normalizeSecret, type Secret } from '../local-first/secret.js'
+import { checkMethods } from './check-methods.js'
+import { getOrCreate } from './first-visit.js'
+import { BARE_KEY, keyOfApp, loadFrom, Slot } from './slot.js'
+import type { AuthSecretStore, BrowserAuthSecretStoreOptions as Options } from './types.js'
+
+/**
+ * Keeps the secret in `localStorage`, where and as Jazz keeps it. Its methods reject with the
+ * `code` `storage-unavailable`, `storage-full` or `unreadable-secret`.
+ *
+ * @example
+ * const secret = await BrowserAuthSecretStore.getOrCreateSecret()
+ * const ofOneApp = await new BrowserAuthSecretStore({ appId: 'my-app' }).loadSecret()
+ */
+export class BrowserAuthSecretStore implements AuthSecretStore {
+  private readonly slot: Slot
+
+  /** Touches no storage, so it is safe during server rendering. */
+  constructor(options: Options = {}) {
+    checkOptionNames('BrowserAuthSecretStore', options, ['appId', 'key', 'storage'])
+    const { storage } = options
+    if (storage !== undefined)
+      checkMethods('storage', storage, ['getItem', 'setItem', 'removeItem'])
+    this.slot = new Slot(chooseKey(options), storage)
+  }
+
+  /** The stored secret, or `null` if there is none. */
+  async loadSecret(): Promise<string | null> {
+    return loadFrom(this.slot)
+  }
+
+  /** Replaces the stored secret. A value that can't be read must be cleared first. */
+  async saveSecret(secret: Secret): Promise<void> {
+    const text = normalizeSecret(secret)
+    loadFrom(this.slot)
+    this.slot.write(text)
+  }
+
+  /** Removes the stored value. Without a backup, the account is gone. */
+  async clearSecret(): Promise<void> {
+    this.slot.write(null)
+  }
+
+  /** The stored secret, or a new one. Tabs that ask at once get the same. */
+  async getOrCreateSecret(): Promise<string> {
+    return getOrCreate(this.slot)
+  }
+
+  /** Short for `new BrowserAuthSecretStore(options).loadSecret()`. */
+  static async loadSecret(options?: Options): Promise<string | null> {
+    return new BrowserAuthSecretStore(options).loadSecret()
+  }
+
+  /** Short for `new BrowserAuthSecretStore(options).saveSecret(secret)`. */
+  static async saveSecret(secret: Secret, options?: Options): Promise<void> {
+    return new BrowserAuthSecretStore(options).saveSecret(secret)
+  }
+
+  /** Short for `new BrowserAuthSecretStore(options).clearSecret()`. */
+  static async clearSecret(options?: Options): Promise<void> {
+    return new BrowserAuthSecretStore(options).clearSecret()
+  }
+
+  /** Short for `new BrowserAuthSecretStore(options).getOrCreateSecret()`. */
+  static async getOrCreateSecret(options?: Options): Promise<string> {
+    return new BrowserAuthSecretStore(options).getOrCreateSecret()
+  }
+}
+
+function chooseKey({ appId, key }: Options): string {
+  if (appId === undefined) return key === undefined ? BARE_KEY : checkText('key', key)
+  if (key !== undefined) throw invalidOption('BrowserAuthSecretStore takes appId or key, not both')
+  return keyOfApp(checkText('appId', appId))
+}

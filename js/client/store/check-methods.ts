@@ -1,0 +1,9 @@
+import { invalidOption } from '../../common/options.js'
+
+/** Takes any object, or a class with static methods. */
+export function checkMethods(name: string, value: unknown, methods: readonly string[]): void {
+  const missing = methods.find((method) => typeof Object(value)[method] !== 'function')
+  if (missing) {
+    throw invalidOption(`${name} has no method ${missing}; it needs ${methods.join(', ')}`)
+  }
+}

@@ -1,0 +1,59 @@
+// Makes one secret when several tabs find the storage empty at once.
+//
+// A lock around "read, then write" is not enough. Each tab's process has its own copy of
+// localStorage, and a write may reach the next tab later than the lock does. So the tab that
+// writes keeps the lock for a while, and the others watch the storage and don't queue for it.
+import { generateSecret } from '../local-first/secret.js'
+import { loadFrom, type Slot } from './slot.js'
+
+const POLL_MS = 25
+// Five seconds: far longer than a write takes to reach other tabs on a busy device.
+const HOLD_POLLS = 200
+// A holder that the system has suspended must not stall this tab for good.
+const WAIT_POLLS = 2 * HOLD_POLLS
+const SETTLE_MS = 100
+
+const sleep = (ms: number) => new Promise((resolve) => setTimeout(resolve, ms))
+
+export async function getOrCreate(slot: Slot): Promise<string> {
+  const inPage = typeof document !== 'undefined'
+  if (!inPage) return loadOrWrite(slot)
+
+  for (let polls = 0; navigator.locks && polls < WAIT_POLLS; polls++) {
+    const secret = loadFrom(slot) ?? (await createIfFirst(slot))
+    if (secret !== null) return secret
+    await sleep(POLL_MS)
+  }
+  return loadFrom(slot) ?? createUnlocked(slot)
+}
+
+function loadOrWrite(slot: Slot): string {
+  const stored = loadFrom(slot)
+  if (stored !== null) return stored
+  const secret = generateSecret()
+  slot.write(secret)
+  return secret
+}
+
+/** `null` if another caller holds the lock. */
+function createIfFirst(slot: Slot): Promise<string | null> {
+  return new Promise((resolve, reject) => {
+    const name = `local-first-identity:create:${slot.key}`
+    const request = navigator.locks.request(name, { ifAvailable: true }, async (lock) => {
+      if (!lock) return resolve(null)
+      const secret = loadOrWrite(slot)
+      resolve(secret)
+      for (let polls = 0; polls < HOLD_POLLS && slot.read() === secret; polls++) {
+        await sleep(POLL_MS)
+      }
+    })
+    request.catch(reject)
+  })
+}
+
+/** Pages on plain HTTP have no locks. There the last write wins, so wait to see whose it was. */
+async function createUnlocked(slot: Slot): Promise<string> {
+  loadOrWrite(slot)
+  await sleep(SETTLE_MS)
+  return loadOrWrite(slot)
+}
