@@ -21,6 +21,61 @@ export type ProofArguments = [
   clockToleranceSeconds: number,
 ]
 
+export interface NativeIssuer {
+  jwksJson(): string
+  issue(claimsJson: string, now: number, ttlSeconds: number): string
+}
+
+export interface NativeVerifierConfig {
+  appId?: string | undefined
+  /** A list of `NativeProviderRules`. */
+  providersJson: string
+  apiKeyPrefix?: string | undefined
+  serviceSecrets: [name: string, secret: string][]
+  clockToleranceSeconds: number
+  wantsFingerprints: boolean
+}
+
+export interface NativeProviderRules {
+  name: string
+  issuers: string[]
+  /** `null` turns the check off. */
+  audiences: string[] | null
+  /** `null` allows every supported one. */
+  algorithms: string[] | null
+  profile: 'standard' | 'dynamic' | 'stack' | 'privy' | 'betterAuth' | 'convex'
+}
+
+export type NativeKeyReport = { usableCount: number; skipped: string[]; lostAKey: boolean }
+
+export type NativeToken = [
+  kind: 'token',
+  provider: number | null,
+  id: string,
+  isAnonymous: boolean,
+  email: string | null,
+  emailVerified: boolean,
+  scopes: string[],
+  issuedAt: number | null,
+  expiresAt: number,
+  fingerprint: string | null,
+  claims: Record<string, unknown>,
+]
+
+/** `provider` is set where that provider's keys were consulted, whatever the outcome. */
+export type NativeVerdict =
+  | NativeToken
+  | [kind: 'refused', provider: number | null, code: RejectionCode, error: string]
+  | [kind: 'service', provider: null, name: string]
+  | [kind: 'api-key', provider: null, hash: string]
+
+export interface NativeVerifier {
+  /** Throws `invalid-key`, and keeps the last set, if nothing in this one is of use. */
+  setKeys(provider: number, text: string, isPublished: boolean): NativeKeyReport
+  /** Gives a `NativeVerdict` as JSON. */
+  verify(credential: string, now: number, isFromUrl: boolean): string
+}
+
 interface Addon {
   version(): string
 
@@ -36,6 +91,12 @@ interface Addon {
   verifyProof(...args: ProofArguments): string | NativeRejection
   verifyProofAsync(...args: ProofArguments): Promise<string | NativeRejection>
   verifySignUpProof(...args: ProofArguments): NativeSignUpProof | NativeRejection
+
+  Verifier: new (config: NativeVerifierConfig) => NativeVerifier
+  Issuer: new (issuer: string, audiences: string[], keys: string[]) => NativeIssuer
+  generateSigningKey(algorithm: string): string
+  generateApiKey(prefix: string): { key: string; hash: string; hint: string }
+  hashApiKey(key: string): string
 }
 
 export const addon = loadAddon() as Addon

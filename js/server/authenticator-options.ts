@@ -1,0 +1,148 @@
+import {
+  checkOptionalFunction,
+  checkOptionNames,
+  checkSeconds,
+  checkText,
+  invalidOption,
+  isRecord,
+  kindOf,
+  usageError,
+} from '../common/options.js'
+import { createClock, type Clock } from './clock.js'
+import { createReport, type Report } from './events.js'
+import { openProvider, type Provider, type ProviderDefinition } from './providers/provider.js'
+import { readSetting } from './settings.js'
+import { openStore, type Store, type StoreOperations } from './store/store.js'
+import type { AuthEvent } from './types.js'
+
+/** What the app's database holds for an API key's hash. */
+export interface ApiKeyRecord {
+  userId: string
+  scopes?: readonly string[] | null | undefined
+  expiresAt?: Date | null | undefined
+  /** Any date refuses the key from now on. */
+  revokedAt?: Date | null | undefined
+}
+
+type Awaitable<Value> = Value | PromiseLike<Value>
+
+export interface LocalFirstOptions {
+  /** The audience that bearer tokens are minted for. */
+  appId: string
+  /** Runs on every call, cached or not. Anything but `true` refuses the id as `revoked`. */
+  accept?: ((id: string) => Awaitable<boolean>) | undefined
+}
+
+export interface ApiKeyOptions {
+  prefix: string
+  /** Runs on every call with a key of the right shape. */
+  find(hash: string): Awaitable<ApiKeyRecord | null | undefined>
+}
+
+/** `undefined` is declared so that an env value needs no cast. It throws. */
+type ServiceSecret = string | undefined
+
+export interface AuthenticatorOptions {
+  /** Accepts self-signed tokens. Off unless given. */
+  localFirst?: LocalFirstOptions | undefined
+  providers?: readonly Provider[] | undefined
+  apiKeys?: ApiKeyOptions | undefined
+  /** By service name; several while one is rotated. The id is `service:` plus the name. */
+  serviceSecrets?: Readonly<Record<string, ServiceSecret | readonly ServiceSecret[]>> | undefined
+  /** Turns `revokeToken` and `revokeUser` on. The store is then asked about every token. */
+  revocations?: Store | undefined
+  /** Of verified tokens. Default `{ maxEntries: 10_000 }`. */
+  cache?: false | { maxEntries?: number | undefined } | undefined
+  /** Widens the checks of `exp`, `iat` and `nbf`. Default 0. */
+  clockToleranceSeconds?: number | undefined
+  /** Detail for operators. What it throws is ignored. */
+  onEvent?: ((event: AuthEvent) => unknown) | undefined
+  /** Unix seconds. It drives expiry and the key cache alike. */
+  now?: (() => number) | undefined
+}
+
+/** `AuthenticatorOptions`, checked and with their defaults. */
+export interface Configuration {
+  localFirst: LocalFirstOptions | undefined
+  providers: ProviderDefinition[]
+  apiKeys: ApiKeyOptions | undefined
+  serviceSecrets: [name: string, secret: string][]
+  revocations: StoreOperations | undefined
+  maxCachedTokens: number | undefined
+  clock: Clock
+  report: Report
+}
+
+const NAMES: readonly (keyof AuthenticatorOptions)[] = [
+  'localFirst',
+  'providers',
+  'apiKeys',
+  'serviceSecrets',
+  'revocations',
+  'cache',
+  'clockToleranceSeconds',
+  'onEvent',
+  'now',
+]
+
+export function readConfiguration(options: AuthenticatorOptions): Configuration {
+  checkOptionNames('createAuthenticator', options, NAMES)
+  const { localFirst, providers = [], apiKeys, serviceSecrets = {}, revocations } = options
+  const { cache = {}, clockToleranceSeconds = 0 } = options
+  if (!Array.isArray(providers)) {
+    throw invalidOption(`providers must be a list, not ${kindOf(providers)}`)
+  }
+  return {
+    localFirst: localFirst === undefined ? undefined : readLocalFirst(localFirst),
+    providers: Array.from(providers, (item, index) => openProvider(`providers[${index}]`, item)),
+    apiKeys: apiKeys === undefined ? undefined : readApiKeys(apiKeys),
+    serviceSecrets: readServiceSecrets(serviceSecrets),
+    revocations: revocations === undefined ? undefined : openStore('revocations', revocations),
+    maxCachedTokens: cache === false ? undefined : readMaxEntries(cache),
+    clock: createClock(options.now, checkSeconds('clockToleranceSeconds', clockToleranceSeconds)),
+    report: createReport(options.onEvent),
+  }
+}
+
+function readLocalFirst(options: LocalFirstOptions): LocalFirstOptions {
+  checkOptionNames('localFirst', options, ['appId', 'accept'])
+  checkOptionalFunction('localFirst.accept', options.accept)
+  // Not trimmed: spaces are part of the app id for Jazz, and for our client.
+  const appId = checkText('localFirst.appId', options.appId)
+  return { appId, accept: options.accept?.bind(options) }
+}
+
+function readApiKeys(options: ApiKeyOptions): ApiKeyOptions {
+  checkOptionNames('apiKeys', options, ['prefix', 'find'])
+  if (typeof options.find !== 'function') {
+    throw invalidOption(`apiKeys.find must be a function, not ${kindOf(options.find)}`)
+  }
+  return { prefix: readSetting('apiKeys.prefix', options.prefix), find: options.find.bind(options) }
+}
+
+function readServiceSecrets(byName: unknown): [name: string, secret: string][] {
+  if (!isRecord(byName)) {
+    throw invalidOption(`serviceSecrets must map names to secrets, not be ${kindOf(byName)}`)
+  }
+  return Object.entries(byName).flatMap(([name, given]) => {
+    checkText("A service's name", name)
+    const secrets: unknown[] = Array.isArray(given) && given.length > 0 ? [...given] : [given]
+    return secrets.map((secret): [string, string] => {
+      if (typeof secret === 'string') return [name, secret]
+      const cause = secret === undefined ? 'is not set' : `must be a string, not ${kindOf(secret)}`
+      throw usageError('invalid-secret', `The service secret for "${name}" ${cause}`)
+    })
+  })
+}
+
+// A Map holds 2^24 entries, and needs half of that free to replace them.
+const MAX_ENTRIES = 8_000_000
+
+function readMaxEntries(cache: { maxEntries?: number | undefined }): number {
+  checkOptionNames('cache', cache, ['maxEntries'])
+  const { maxEntries = 10_000 } = cache
+  if (Number.isInteger(maxEntries) && maxEntries >= 1 && maxEntries <= MAX_ENTRIES)
+    return maxEntries
+  const range = `a whole number from 1 to ${MAX_ENTRIES}`
+  throw invalidOption(`cache.maxEntries must be ${range}; cache: false turns the cache off`)
+}

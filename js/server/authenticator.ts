@@ -1,0 +1,68 @@
+import { invalidOption } from '../common/options.js'
+import type { AuthResult } from '../common/result.js'
+import { readConfiguration, type AuthenticatorOptions } from './authenticator-options.js'
+import { attachClock } from './clock.js'
+import { readGuardOptions, type Guard } from './guard-options.js'
+import type { KeySource } from './keys/key-source.js'
+import { findCredential } from './request.js'
+import type { Authenticator } from './types.js'
+import { admit } from './verify/admit.js'
+import { Identifier } from './verify/identifier.js'
+import { revokeToken, revokeUser } from './verify/revocations.js'
+
+/**
+ * One verifier for local-first tokens, providers' JWTs, API keys and service secrets.
+ * Make it once and share it: it holds the keys and the token cache.
+ *
+ * @example
+ * const auth = createAuthenticator({
+ *   localFirst: { appId: 'my-app' },
+ *   providers: [providers.betterAuth({ baseURL: 'https://example.com' })],
+ * })
+ */
+export function createAuthenticator(options: AuthenticatorOptions): Authenticator {
+  const config = readConfiguration(options)
+  const { localFirst, providers, apiKeys, serviceSecrets } = config
+  if (!localFirst && !apiKeys && providers.length + serviceSecrets.length === 0) {
+    throw invalidOption(
+      'createAuthenticator needs localFirst, providers, apiKeys or serviceSecrets',
+    )
+  }
+  const identifier = new Identifier(config)
+
+  // Not async: most calls wait for nothing, and each further promise would show in a cache hit.
+  function check(
+    credential: unknown,
+    isFromUrl: boolean,
+    guard: Guard,
+  ): AuthResult | Promise<AuthResult> {
+    const caller = identifier.identify(credential, isFromUrl)
+    if ('kind' in caller) return admit(caller, guard, config)
+    return caller.then((identified) => admit(identified, guard, config))
+  }
+
+  const auth: Authenticator = {
+    async verify(credential, guardOptions) {
+      return check(credential, false, readGuardOptions('verify', guardOptions))
+    },
+    async authenticate(request, guardOptions) {
+      const guard = readGuardOptions('authenticate', guardOptions)
+      const shown = findCredential(request, guard.queryParam)
+      return 'code' in shown ? shown : check(shown.text, shown.isFromUrl, guard)
+    },
+    preload: () => preload(identifier.keySources.filter((source) => source !== undefined)),
+    revokeToken: (token) => revokeToken(token, identifier, config),
+    revokeUser: (id) => revokeUser(id, config),
+  }
+  attachClock(auth, config.clock)
+  return auth
+}
+
+async function preload(sources: readonly KeySource[]): Promise<void> {
+  await Promise.all(sources.map((source) => source.fetch()))
+  const failed = sources.filter((source) => !source.hasKeys())
+  if (failed.length === 0) return
+  const reasons = failed.map(({ provider, failure }) => `${provider} (${failure?.message})`)
+  const error = new Error(`No keys for ${reasons.join(', ')}`, { cause: failed[0]?.failure?.cause })
+  throw Object.assign(error, { code: 'keys-unavailable' })
+}

@@ -1,0 +1,20 @@
+import { checkOptionalFunction } from '../common/options.js'
+import { reject, type Rejection } from '../common/result.js'
+import type { AuthEvent } from './types.js'
+
+export type Report = (event: AuthEvent) => void
+
+const ignore = (): void => {}
+
+/** A listener that throws or rejects must not change a verdict or end the process. */
+export function createReport(onEvent: ((event: AuthEvent) => unknown) | undefined): Report {
+  checkOptionalFunction('onEvent', onEvent)
+  if (!onEvent) return ignore
+  return (event) => void (async () => onEvent(event))().catch(ignore)
+}
+
+/** Tells the operator the cause, and the client only to try again. */
+export function storeFailed(report: Report, message: string, cause: unknown): Rejection {
+  report({ type: 'store-failed', message, cause })
+  return reject('store-unavailable', 'The credential could not be checked; try again shortly')
+}

@@ -1,0 +1,28 @@
+export type {
+  Authenticated,
+  AuthMode,
+  AuthResult,
+  Rejection,
+  RejectionCode,
+} from '../common/result.js'
+export { generateApiKey, hashApiKey } from './api-keys.js'
+export type { ApiKey } from './api-keys.js'
+export type { ApiKeyRecord, AuthenticatorOptions } from './authenticator-options.js'
+export { createAuthenticator } from './authenticator.js'
+export { guardUpgrade } from './guard-upgrade.js'
+export { createIssuer, generateSigningKey } from './issuer.js'
+export type { Issuer, IssuerOptions, SigningAlgorithm } from './issuer.js'
+export type { KeyInput } from './keys/key-text.js'
+export { providers } from './providers/index.js'
+export type { Algorithm, ProviderOptions } from './providers/options.js'
+export type { Provider } from './providers/provider.js'
+export { memoryStore } from './store/memory.js'
+export { redisStore } from './store/redis.js'
+export type { Store } from './store/store.js'
+export type {
+  AuthEvent,
+  Authenticator,
+  GuardOptions,
+  OpenIdConfiguration,
+  PublicJwk,
+} from './types.js'

@@ -1,0 +1,117 @@
+import { addon } from '../addon/binding.js'
+import {
+  checkOptionNames,
+  checkSeconds,
+  invalidOption,
+  isRecord,
+  kindOf,
+  systemClock,
+} from '../common/options.js'
+import { readBaseAddress } from './keys/address.js'
+import { keyText, type KeyInput } from './keys/key-text.js'
+import { jwks } from './providers/generic.js'
+import type { Provider } from './providers/provider.js'
+import { readSetting, readSettings } from './settings.js'
+import type { OpenIdConfiguration, PublicJwk } from './types.js'
+
+export type SigningAlgorithm = 'EdDSA' | 'ES256' | 'ES384' | 'ES512' | 'RS256'
+
+export interface IssuerOptions {
+  /** The `iss` of every token: the public address of the server that publishes the keys. */
+  issuer: string
+  audience: string | readonly string[]
+  /** The first signs, and its type chooses the algorithm. All are published. */
+  keys: readonly (KeyInput | undefined)[]
+  /** Default 900. */
+  ttlSeconds?: number | undefined
+}
+
+/** Signs tokens and describes its keys. Make it with `createIssuer`. */
+export interface Issuer {
+  /**
+   * Signs the claims, and sets `iss`, `aud`, `iat`, `exp` and `jti` itself.
+   *
+   * @example
+   * const token = issuer.issue({ sub: user.id, email: user.email })
+   */
+  issue(
+    claims: { sub: string; [name: string]: unknown },
+    options?: { ttlSeconds?: number | undefined },
+  ): string
+  /** The public keys, for `/.well-known/jwks.json`. */
+  jwks(): { keys: PublicJwk[] }
+  /** For `/.well-known/openid-configuration`. Throws unless `issuer` is an http(s) address. */
+  openIdConfiguration(): OpenIdConfiguration
+  /**
+   * Lets an authenticator verify these tokens with no HTTP.
+   *
+   * @example
+   * const auth = createAuthenticator({ providers: [issuer.provider()] })
+   */
+  provider(options?: { name?: string | undefined }): Provider
+}
+
+/**
+ * Issues JWTs of your own, for when the auth provider can't put the proven id in `sub`.
+ *
+ * @example
+ * const issuer = createIssuer({
+ *   issuer: 'https://api.example.com',
+ *   audience: 'my-app',
+ *   keys: [process.env.JWT_PRIVATE_KEY],
+ * })
+ */
+export function createIssuer(options: IssuerOptions): Issuer {
+  checkOptionNames('createIssuer', options, ['issuer', 'audience', 'keys', 'ttlSeconds'])
+  const { keys, ttlSeconds: defaultTtlSeconds = 900 } = options
+  const issuer = readSetting('issuer', options.issuer)
+  const audience = readSettings('audience', options.audience)
+  checkSeconds('ttlSeconds', defaultTtlSeconds, 1)
+  if (!Array.isArray(keys)) {
+    throw invalidOption(`keys must be a list with the signing key first, not ${kindOf(keys)}`)
+  }
+  const keyTexts = Array.from(keys, (key, index) => keyText(`keys[${index}]`, key))
+  const signer = new addon.Issuer(issuer, audience, keyTexts)
+  const publishedKeys = (): { keys: PublicJwk[] } => JSON.parse(signer.jwksJson())
+
+  return {
+    issue(claims, issueOptions = {}) {
+      checkOptionNames('issue', issueOptions, ['ttlSeconds'])
+      const { ttlSeconds = defaultTtlSeconds } = issueOptions
+      return signer.issue(toJson(claims), systemClock(), checkSeconds('ttlSeconds', ttlSeconds, 1))
+    },
+    jwks: publishedKeys,
+    openIdConfiguration: () => ({
+      issuer,
+      jwks_uri: `${readBaseAddress('issuer', issuer)}/.well-known/jwks.json`,
+      response_types_supported: ['id_token'],
+      subject_types_supported: ['public'],
+      id_token_signing_alg_values_supported: [
+        ...new Set(publishedKeys().keys.map(({ alg }) => alg)),
+      ],
+    }),
+    provider(providerOptions = {}) {
+      checkOptionNames('provider', providerOptions, ['name'])
+      return jwks({ name: providerOptions.name, issuer, audience, keys: publishedKeys() })
+    },
+  }
+}
+
+/**
+ * Makes a private key for `createIssuer`, as PKCS#8 PEM.
+ *
+ * @example
+ * const pem = generateSigningKey('ES256')
+ */
+export function generateSigningKey(algorithm: SigningAlgorithm = 'EdDSA'): string {
+  return addon.generateSigningKey(readSetting('The algorithm', algorithm))
+}
+
+function toJson(claims: unknown): string {
+  if (!isRecord(claims)) throw invalidOption(`The claims must be an object, not ${kindOf(claims)}`)
+  try {
+    return JSON.stringify(claims) ?? ''
+  } catch {
+    throw invalidOption('The claims must be JSON values: no BigInt and no cycle')
+  }
+}

@@ -1,0 +1,63 @@
+import { decodeText } from '../decode-text.js'
+import { forLog } from './address.js'
+import { MAX_KEY_TEXT_BYTES } from './key-text.js'
+
+export type Fetch = (url: string, init: RequestInit) => Promise<Response>
+
+export interface DownloadRules {
+  fetch: Fetch | undefined
+  timeoutSeconds: number
+}
+
+const MAX_TIMER_MS = 2 ** 31 - 1
+
+/** A JSON document as text. The time limit covers the body too. Errors name the cause. */
+export async function download(url: URL, rules: DownloadRules): Promise<string> {
+  const request = new AbortController()
+  let timer: NodeJS.Timeout | undefined
+  // Raced, because a custom fetch may ignore the signal.
+  const timeout = new Promise<never>((_, fail) => {
+    const giveUp = (): void => fail(new Error(`No whole reply within ${rules.timeoutSeconds} s`))
+    timer = setTimeout(giveUp, Math.min(rules.timeoutSeconds * 1000, MAX_TIMER_MS)).unref()
+  })
+  try {
+    return await Promise.race([get(url, rules.fetch ?? fetch, request.signal), timeout])
+  } finally {
+    clearTimeout(timer)
+    // Frees the connection of a reply that was not read to its end.
+    request.abort()
+  }
+}
+
+async function get(url: URL, send: Fetch, signal: AbortSignal): Promise<string> {
+  const headers = { accept: 'application/json, application/jwk-set+json' }
+  // `no-store` keeps out the caches that frameworks such as Next.js put into fetch.
+  const response = await send(url.href, { headers, redirect: 'manual', cache: 'no-store', signal })
+  const target = redirectTarget(url, response)
+  if (target) throw new Error(`Refused a redirect to ${target}; if it is right, configure it`)
+  if (!response.ok) throw new Error(`The status is ${response.status}`)
+  const text = decodeText(await readBody(response, signal))
+  if (text.trimStart().startsWith('<')) throw new Error('The reply is an HTML page, not JSON')
+  return text
+}
+
+function redirectTarget(url: URL, response: Response): string | undefined {
+  // A custom fetch may have followed it already.
+  if (!response.redirected && (response.status < 300 || response.status > 399)) return undefined
+  const target = response.redirected ? response.url : response.headers.get('location')
+  if (target === null) return undefined
+  return URL.canParse(target, url.href) ? forLog(new URL(target, url)) : 'a malformed address'
+}
+
+/** Counted while reading, since Content-Length may be absent, false or that of compressed bytes. */
+async function readBody(response: Response, signal: AbortSignal): Promise<Uint8Array> {
+  const chunks: Uint8Array[] = []
+  let size = 0
+  for await (const chunk of (response.body ?? []) as AsyncIterable<Uint8Array>) {
+    signal.throwIfAborted()
+    size += chunk.length
+    if (size > MAX_KEY_TEXT_BYTES) throw new Error('The reply is larger than 1 MiB')
+    chunks.push(chunk)
+  }
+  return Buffer.concat(chunks)
+}

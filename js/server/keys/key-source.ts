@@ -1,0 +1,116 @@
+// When a provider's keys are fetched. Requests drive it all, so an idle process holds no timer.
+import type { NativeKeyReport } from '../../addon/binding.js'
+import type { Report } from '../events.js'
+import { fetchKeys, type RemoteKeys } from './remote.js'
+
+/** Leaves a fifth of the cache time for the refresh and its retries. */
+const REFRESH_AT = 0.8
+/** Retries wait 1, 2, 4 … seconds, up to this. */
+const MAX_BACKOFF_SECONDS = 30
+
+// Absolute, so that a clock that is set back doesn't keep old keys or a cooldown alive.
+const since = (time: number, now: number): number => Math.abs(now - time)
+
+export class KeySource {
+  /** Changes when a key is withdrawn, which voids the answers cached under the old set. */
+  generation = 0
+  /** Why the last fetch failed, if it did. */
+  failure: Error | undefined
+
+  #fetchedAt = -Infinity
+  #failedAt = -Infinity
+  #forcedAt = -Infinity
+  #backoffSeconds = 0
+  #isInOutage = false
+  #fetching: Promise<void> | undefined
+  #forcing: Promise<void> | undefined
+
+  constructor(
+    readonly provider: string,
+    private readonly remote: RemoteKeys,
+    private readonly setKeys: (reply: string) => NativeKeyReport,
+    private readonly now: () => number,
+    private readonly report: Report,
+  ) {}
+
+  get isFetching(): boolean {
+    return this.#fetching !== undefined
+  }
+
+  /** Whether the keys at hand serve without a wait. Starts a refresh where one is due. */
+  serves(now: number): boolean {
+    const age = since(this.#fetchedAt, now)
+    if (age < this.remote.cacheSeconds * REFRESH_AT) return true
+    const isUsable = age < this.remote.cacheSeconds || this.#servesStale(now)
+    if (isUsable && this.#mayRetry(now)) void this.fetch()
+    return isUsable
+  }
+
+  /** For a request that `serves` turned away. Tells whether there are keys afterwards. */
+  async renew(): Promise<boolean> {
+    if (this.#fetching || this.#mayRetry(this.now())) await this.fetch()
+    return this.hasKeys()
+  }
+
+  /** After a fetch: whether it brought keys, or the last good ones still serve. */
+  hasKeys(): boolean {
+    const { cacheSeconds, staleSeconds } = this.remote
+    return !this.failure || since(this.#fetchedAt, this.now()) < cacheSeconds + staleSeconds
+  }
+
+  /** For a token that the keys don't fit. Gives nothing to wait for during the cooldown. */
+  force(): Promise<void> | undefined {
+    const now = this.now()
+    if (!this.#forcing && since(this.#forcedAt, now) >= this.remote.cooldownSeconds) {
+      this.#forcedAt = now
+      // A fetch under way may have been answered before the token's key was published.
+      this.#forcing = Promise.resolve(this.#fetching)
+        .then(() => this.fetch())
+        .finally(() => (this.#forcing = undefined))
+    }
+    return this.#forcing
+  }
+
+  /** One fetch at a time, which all callers share. It never rejects. */
+  fetch(): Promise<void> {
+    this.#fetching ??= fetchKeys(this.remote, (reply, address) => this.#take(reply, address))
+      .catch((error: Error) => this.#fail(error))
+      // Only a broken `now` option gets here, and each request reports that itself.
+      .catch(() => {})
+      .finally(() => (this.#fetching = undefined))
+    return this.#fetching
+  }
+
+  #servesStale(now: number): boolean {
+    const { cacheSeconds, staleSeconds } = this.remote
+    return this.#isInOutage && since(this.#fetchedAt, now) < cacheSeconds + staleSeconds
+  }
+
+  #mayRetry(now: number): boolean {
+    return since(this.#failedAt, now) >= this.#backoffSeconds
+  }
+
+  #take(reply: string, address: string): void {
+    const { provider } = this
+    const { usableCount, skipped, lostAKey } = this.setKeys(reply)
+    if (lostAKey) this.generation++
+    this.#fetchedAt = this.now()
+    this.#backoffSeconds = 0
+    this.#isInOutage = false
+    this.failure = undefined
+    for (const message of skipped) this.report({ type: 'key-skipped', provider, message })
+    const message = `Fetched ${usableCount} usable ${usableCount === 1 ? 'key' : 'keys'} from ${address}`
+    this.report({ type: 'keys-fetched', provider, message })
+  }
+
+  #fail(error: Error): void {
+    this.failure = error
+    this.#failedAt = this.now()
+    this.#backoffSeconds = Math.min(this.#backoffSeconds * 2 || 1, MAX_BACKOFF_SECONDS)
+    // A forced refetch that fails early doesn't excuse the regular one from being waited for.
+    const age = since(this.#fetchedAt, this.#failedAt)
+    this.#isInOutage = age >= this.remote.cacheSeconds * REFRESH_AT
+    const { message, cause } = error
+    this.report({ type: 'keys-fetch-failed', provider: this.provider, message, cause })
+  }
+}

@@ -1,0 +1,49 @@
+import { isUtf8 } from 'node:buffer'
+import { KeyObject } from 'node:crypto'
+import { types } from 'node:util'
+import { kindOf, usageError } from '../../common/options.js'
+import { decodeText } from '../decode-text.js'
+
+/** A PEM or JWK as text or as a file's bytes, a JWK or JWK set as an object, or a `KeyObject`. */
+export type KeyInput = string | object
+
+/** For fetched and configured keys alike. Real sets are tens of KiB. */
+export const MAX_KEY_TEXT_BYTES = 1024 * 1024
+
+const DER_SEQUENCE = 0x30
+
+/** Any way to hold a key, as the text that Rust reads. */
+export function keyText(name: string, key: unknown): string {
+  const text = toText(key)
+  if (text === undefined) {
+    const hint = key === undefined ? '; is its environment variable set?' : ''
+    throw usageError('invalid-key', `${name} must be a PEM or a JWK, not ${kindOf(key)}${hint}`)
+  }
+  if (text.length > MAX_KEY_TEXT_BYTES) {
+    throw usageError('invalid-key', `${name} is larger than 1 MiB`)
+  }
+  return text
+}
+
+function toText(key: unknown): string | undefined {
+  // A UTF-16 file that was read as UTF-8 has a zero beside each letter, and a spoilt mark.
+  if (typeof key === 'string') return key.includes('\0') ? key.replace(/[\0\uFFFD]/g, '') : key
+  if (types.isUint8Array(key)) {
+    const isDer = key[0] === DER_SEQUENCE && (key.includes(0) || !isUtf8(key))
+    return isDer ? Buffer.from(key).toString('base64') : decodeText(key)
+  }
+  if (types.isKeyObject(key)) return exportKey(key)
+  if (types.isCryptoKey(key)) return exportKey(KeyObject.from(key))
+  if (typeof key !== 'object' || key === null) return undefined
+  if (Array.isArray(key) && key.every((item) => typeof item === 'string')) return key.join('\n')
+  try {
+    return JSON.stringify(key)
+  } catch {
+    return undefined
+  }
+}
+
+function exportKey(key: KeyObject): string {
+  if (key.type === 'secret') return '{"kty":"oct"}'
+  return String(key.export({ format: 'pem', type: key.type === 'private' ? 'pkcs8' : 'spki' }))
+}

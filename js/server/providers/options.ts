@@ -1,0 +1,47 @@
+import type { Fetch } from '../keys/download.js'
+import type { KeyInput } from '../keys/key-text.js'
+
+export type Algorithm = `${'RS' | 'PS' | 'ES'}${256 | 384 | 512}` | 'EdDSA' | 'Ed25519'
+
+/** What every provider takes. On a preset, each replaces the preset's own value. */
+export interface ProviderOptions {
+  /** What results carry as `provider`. Default: the preset's name, or else the issuer. */
+  name?: string | undefined
+  /** Compared exactly with `iss`. */
+  issuer?: string | readonly string[] | undefined
+  /** One of these must be in `aud`. `null` turns the check off. */
+  audience?: string | readonly string[] | null | undefined
+  /** Where the keys are published. Several are tried in order. */
+  jwksUrl?: string | URL | readonly (string | URL)[] | undefined
+  /** Public keys to use instead of fetching: a JWK set, a JWK or PEM. */
+  keys?: KeyInput | undefined
+  /** Narrows what the keys' types allow. */
+  algorithms?: readonly Algorithm[] | undefined
+  /** Default: the global `fetch`. */
+  fetch?: Fetch | undefined
+  /** Allows plain HTTP beyond loopback. Default false. */
+  allowHttp?: boolean | undefined
+  /** How long fetched keys are kept. Default 600. */
+  cacheSeconds?: number | undefined
+  /** The least time between two refetches that a token forces. Default 30. */
+  cooldownSeconds?: number | undefined
+  /** How much longer the last good keys serve while the endpoint fails. Default 3600. */
+  staleSeconds?: number | undefined
+  /** For one request, body included. Default 5. */
+  timeoutSeconds?: number | undefined
+}
+
+export const PROVIDER_OPTIONS: readonly (keyof ProviderOptions)[] = [
+  'name',
+  'issuer',
+  'audience',
+  'jwksUrl',
+  'keys',
+  'algorithms',
+  'fetch',
+  'allowHttp',
+  'cacheSeconds',
+  'cooldownSeconds',
+  'staleSeconds',
+  'timeoutSeconds',
+]

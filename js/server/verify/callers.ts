@@ -1,0 +1,73 @@
+// Who a credential belongs to, before the route's rules and the app's stores have their say.
+import type { NativeToken } from '../../addon/binding.js'
+import type { Authenticated, Rejection } from '../../common/result.js'
+import type { KeySource } from '../keys/key-source.js'
+
+/** A verified token. It may be cached, so all that a caller sees of it is frozen. */
+export interface TokenCaller {
+  kind: 'token'
+  result: Authenticated
+  issuedAt: number | null
+  /** `exp` plus the tolerance. */
+  acceptedUntil: number
+  /** Names the token in a store. Empty without `revocations`. */
+  fingerprint: string
+  verifiedAt: number
+  /** Absent for self-signed tokens and static keys. */
+  keys: KeySource | undefined
+  keysGeneration: number
+}
+
+export type Caller =
+  | TokenCaller
+  | { kind: 'service'; result: Authenticated }
+  | { kind: 'unchecked-api-key'; hash: string }
+  | { kind: 'refused'; result: Rejection }
+
+const NO_CLAIMS = Object.freeze({})
+
+/** `provider` is the name of the one that signed it, if any did. */
+export function tokenResult(token: NativeToken, provider: string | null): Authenticated {
+  const [, , id, isAnonymous, email, emailVerified, scopes, , expiresAt, , claims] = token
+  return Object.freeze({
+    ok: true,
+    id,
+    authMode: isAnonymous ? 'anonymous' : provider === null ? 'local-first' : 'external',
+    provider,
+    email,
+    emailVerified,
+    scopes: Object.freeze(scopes),
+    claims,
+    expiresAt,
+  })
+}
+
+/** For a credential that is a secret and says nothing itself. */
+export function secretResult(
+  authMode: 'api-key' | 'service',
+  id: string,
+  scopes: readonly string[] = [],
+  expiresAt: number | null = null,
+): Authenticated {
+  return Object.freeze({
+    ok: true,
+    id,
+    authMode,
+    provider: null,
+    email: null,
+    emailVerified: false,
+    scopes: Object.freeze([...scopes]),
+    claims: NO_CLAIMS,
+    expiresAt,
+  })
+}
+
+/** Freezes parsed JSON, which Rust has limited in depth, and counts the values in it. */
+export function freezeDeep(json: object): number {
+  let count = 0
+  for (const value of Object.values(json)) {
+    count += typeof value === 'object' && value !== null ? 1 + freezeDeep(value) : 1
+  }
+  Object.freeze(json)
+  return count
+}

@@ -1,0 +1,143 @@
+// From a credential to its caller: the cache, then Rust, and a fetch only where keys are lacking.
+import { isTokenText, rejectNonToken } from '../../addon/arguments.js'
+import { addon, type NativeVerdict, type NativeVerifier } from '../../addon/binding.js'
+import { reject, type RejectionCode } from '../../common/result.js'
+import type { Configuration } from '../authenticator-options.js'
+import type { Clock } from '../clock.js'
+import { KeySource } from '../keys/key-source.js'
+import { freezeDeep, secretResult, tokenResult, type Caller, type TokenCaller } from './callers.js'
+import { TokenCache } from './token-cache.js'
+
+/** What a newer key set might answer differently. */
+const KEY_FAULTS: readonly RejectionCode[] = [
+  'unknown-key',
+  'invalid-signature',
+  'unsupported-algorithm',
+]
+
+// What V8 spends on an entry and on each JSON value, rounded up. Text may take two bytes a letter.
+const ENTRY_BYTES = 768
+const VALUE_BYTES = 96
+
+/** One answer from Rust. */
+interface Attempt {
+  credential: string
+  isFromUrl: boolean
+  verdict: NativeVerdict
+  jsonLength: number
+  now: number
+  /** Set where the verdict rests on fetched keys. */
+  keys: KeySource | undefined
+}
+
+export class Identifier {
+  /** By provider. Static keys have no source. */
+  readonly keySources: readonly (KeySource | undefined)[]
+  readonly #names: readonly string[]
+  readonly #verifier: NativeVerifier
+  readonly #cache: TokenCache<TokenCaller> | undefined
+  readonly #clock: Clock
+
+  constructor(config: Configuration) {
+    const { providers, clock, report, maxCachedTokens } = config
+    const verifier = new addon.Verifier({
+      appId: config.localFirst?.appId,
+      providersJson: JSON.stringify(providers.map(({ rules }) => rules)),
+      apiKeyPrefix: config.apiKeys?.prefix,
+      serviceSecrets: config.serviceSecrets,
+      clockToleranceSeconds: clock.toleranceSeconds,
+      wantsFingerprints: config.revocations !== undefined,
+    })
+    this.keySources = providers.map(({ rules: { name }, keys }, index) => {
+      if (typeof keys !== 'string') {
+        const setKeys = (reply: string) => verifier.setKeys(index, reply, true)
+        return new KeySource(name, keys, setKeys, clock.now, report)
+      }
+      for (const message of verifier.setKeys(index, keys, false).skipped) {
+        report({ type: 'key-skipped', provider: name, message })
+      }
+      return undefined
+    })
+    this.#names = providers.map(({ rules }) => rules.name)
+    this.#verifier = verifier
+    this.#cache = maxCachedTokens === undefined ? undefined : new TokenCache(maxCachedTokens)
+    this.#clock = clock
+  }
+
+  /** Gives a promise only where it has to wait for keys. */
+  identify(credential: unknown, isFromUrl: boolean): Caller | Promise<Caller> {
+    if (!isTokenText(credential)) {
+      return { kind: 'refused', result: rejectNonToken(credential, 'A credential is required') }
+    }
+    const now = this.#clock.now()
+    const known = this.#cache?.get(credential)
+    if (known && stillHolds(known, now)) return known
+
+    const attempt = this.#attempt(credential, isFromUrl, now)
+    const { keys } = attempt
+    if (!keys || (keys.serves(now) && !isKeyFault(attempt))) return this.#conclude(attempt)
+    return this.#identifyWithNewKeys(attempt, keys)
+  }
+
+  async #identifyWithNewKeys(attempt: Attempt, keys: KeySource): Promise<Caller> {
+    const { credential, isFromUrl } = attempt
+    let mayForce = true
+    if (!keys.serves(attempt.now)) {
+      // A fetch that this very request starts can't be too old for its token.
+      mayForce = keys.isFetching
+      if (!(await keys.renew())) {
+        const result = reject('keys-unavailable', "The provider's keys are unavailable")
+        return { kind: 'refused', result }
+      }
+      attempt = this.#attempt(credential, isFromUrl, this.#clock.now())
+    }
+    const refetch = mayForce && isKeyFault(attempt) ? keys.force() : undefined
+    if (refetch) {
+      await refetch
+      attempt = this.#attempt(credential, isFromUrl, this.#clock.now())
+    }
+    return this.#conclude(attempt)
+  }
+
+  #attempt(credential: string, isFromUrl: boolean, now: number): Attempt {
+    const json = this.#verifier.verify(credential, now, isFromUrl)
+    const verdict: NativeVerdict = JSON.parse(json)
+    const keys = verdict[1] === null ? undefined : this.keySources[verdict[1]]
+    return { credential, isFromUrl, verdict, jsonLength: json.length, now, keys }
+  }
+
+  /** Must follow its attempt with no `await` between, or it could note a later generation. */
+  #conclude({ credential, verdict, jsonLength, now, keys }: Attempt): Caller {
+    switch (verdict[0]) {
+      case 'refused':
+        return { kind: 'refused', result: reject(verdict[2], verdict[3]) }
+      case 'service':
+        return { kind: 'service', result: secretResult('service', `service:${verdict[2]}`) }
+      case 'api-key':
+        return { kind: 'unchecked-api-key', hash: verdict[2] }
+    }
+    const [, provider, , , , , scopes, issuedAt, expiresAt, fingerprint, claims] = verdict
+    const valueCount = freezeDeep(claims) + scopes.length
+    const caller: TokenCaller = {
+      kind: 'token',
+      result: tokenResult(verdict, provider === null ? null : (this.#names[provider] ?? '')),
+      issuedAt,
+      acceptedUntil: expiresAt + this.#clock.toleranceSeconds,
+      fingerprint: fingerprint ?? '',
+      verifiedAt: now,
+      keys,
+      keysGeneration: keys?.generation ?? 0,
+    }
+    this.#cache?.set(credential, caller, ENTRY_BYTES + 2 * jsonLength + VALUE_BYTES * valueCount)
+    return caller
+  }
+}
+
+function stillHolds({ verifiedAt, acceptedUntil, keys, keysGeneration }: TokenCaller, now: number) {
+  // On a clock that was set back, the token may not have started yet.
+  if (now < verifiedAt || now >= acceptedUntil) return false
+  return !keys || (keys.generation === keysGeneration && keys.serves(now))
+}
+
+const isKeyFault = ({ verdict }: Attempt): boolean =>
+  verdict[0] === 'refused' && KEY_FAULTS.includes(verdict[2])
