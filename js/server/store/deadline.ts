@@ -1,0 +1,48 @@
+/** Gives a call's answer, or rejects when it takes too long. */
+export type Deadline = <T>(call: () => Promise<T>) => Promise<T>
+
+// Redis clients queue commands while the server is away, and a timeout doesn't take one back.
+// After this many timeouts in a row only probes are sent, so an outage can't fill the heap.
+const TIMEOUTS_BEFORE_PROBING = 100
+
+export function createDeadline(timeoutSeconds: number): Deadline {
+  const timeoutMs = timeoutSeconds * 1000
+  let timeoutsInARow = 0
+  let isProbing = false
+
+  return (call) =>
+    new Promise((resolve, reject) => {
+      const isProbe = timeoutsInARow >= TIMEOUTS_BEFORE_PROBING
+      if (isProbe && isProbing) return reject(new Error('Redis has stopped answering'))
+      const answer = call()
+      if (isProbe) isProbing = true
+
+      let isOver = false
+      const finish = () => {
+        if (isProbe && !isOver) isProbing = false
+        isOver = true
+        clearTimeout(timer)
+      }
+      const giveUp = () => {
+        if (isOver) return
+        finish()
+        timeoutsInARow++
+        reject(new Error(`Redis gave no answer within ${timeoutSeconds} s`))
+      }
+      // After a stall of this process the answer may be waiting unread, so let I/O run first.
+      const timer = setTimeout(() => setImmediate(giveUp), timeoutMs)
+
+      answer.then(
+        (value) => {
+          finish()
+          // A late answer counts too: it is the first sign that Redis is back.
+          timeoutsInARow = 0
+          resolve(value)
+        },
+        (error: unknown) => {
+          finish()
+          reject(error)
+        },
+      )
+    })
+}

@@ -1,0 +1,59 @@
+import { checkOptionNames, invalidOption, kindOf } from '../../common/options.js'
+import { ExpiringSet } from './expiring-set.js'
+import { sealStore, type Store } from './store.js'
+
+export interface MemoryStoreOptions {
+  /** The most used proofs, revoked tokens and revoked users to hold, of each. Default 100,000. */
+  maxEntries?: number | undefined
+}
+
+// V8 lets a Map hold no more.
+const MOST_ENTRIES = 2 ** 24
+
+/**
+ * Keeps used proofs and revocations in this process, until it exits. When full it refuses new
+ * entries and forgets none. For several processes use `redisStore`.
+ *
+ * @example
+ * app.post('/sign-up', requireProof({ audience: 'my-app-signup', store: memoryStore() }), signUp)
+ */
+export function memoryStore(options: MemoryStoreOptions = {}): Store {
+  checkOptionNames('memoryStore', options, ['maxEntries'])
+  const { maxEntries = 100_000 } = options
+  if (!Number.isInteger(maxEntries) || maxEntries < 1 || maxEntries > MOST_ENTRIES) {
+    const given = typeof maxEntries === 'number' ? maxEntries : kindOf(maxEntries)
+    throw invalidOption(`maxEntries must be a whole number from 1 to ${MOST_ENTRIES}, not ${given}`)
+  }
+  const full = (entries: string) =>
+    new Error(`The memory store is full: it holds ${maxEntries} ${entries}`)
+
+  // Each kind has its own room: anyone can mint proofs, and they must not crowd out revocations.
+  const proofs = new ExpiringSet(maxEntries)
+  const tokens = new ExpiringSet(maxEntries)
+  const revokedAtByUser = new Map<string, number>()
+
+  return sealStore({
+    async claimProof(fingerprint, until, now) {
+      if (proofs.has(fingerprint, now)) return false
+      if (!proofs.add(fingerprint, until, now)) throw full('used proofs')
+      return true
+    },
+    async releaseProof(fingerprint) {
+      proofs.delete(fingerprint)
+    },
+    async revokeToken(fingerprint, until, now) {
+      if (!tokens.add(fingerprint, until, now)) throw full('revoked tokens')
+    },
+    async revokeUser(id, at) {
+      const earlier = revokedAtByUser.get(id)
+      if (earlier === undefined && revokedAtByUser.size >= maxEntries) throw full('revoked users')
+      revokedAtByUser.set(id, Math.max(at, earlier ?? at))
+    },
+    async findRevocations(fingerprint, id, now) {
+      return {
+        tokenRevoked: tokens.has(fingerprint, now),
+        userRevokedAt: revokedAtByUser.get(id) ?? null,
+      }
+    },
+  })
+}

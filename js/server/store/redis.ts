@@ -1,0 +1,112 @@
+// Later releases must read what this one stores, so the keys and values here never change:
+//   <prefix>v1:proof:<fingerprint>   a random mark of the claiming request; expires
+//   <prefix>v1:token:<fingerprint>   "1"; expires
+//   <prefix>v1:user:<id>             Unix seconds in decimal; stays
+import { randomUUID } from 'node:crypto'
+import { checkOptionNames, invalidOption, kindOf } from '../../common/options.js'
+import { createDeadline } from './deadline.js'
+import { scriptRunner, type RedisClient } from './redis-client.js'
+import { sealStore, type Store } from './store.js'
+
+export type { RedisClient }
+
+export interface RedisStoreOptions {
+  /** Starts every key, to keep apps on one Redis apart. Default `local-first-identity:`. */
+  prefix?: string | undefined
+  /** How long a request waits for Redis before it gets `store-unavailable`. Default 1. */
+  timeoutSeconds?: number | undefined
+}
+
+// Each script has one key, so a cluster can run it. Reads are scripts too: a client may answer
+// GET from a replica or its own cache, and miss a revocation.
+const READ = `return redis.call('GET', KEYS[1]) or ''`
+// Gives the holder's mark, so that a claim which the client sends again still finds itself.
+const CLAIM = `local holder = redis.call('GET', KEYS[1])
+if holder then return holder end
+redis.call('SET', KEYS[1], ARGV[1], 'PX', ARGV[2])
+return ARGV[1]`
+const RELEASE = `redis.call('DEL', KEYS[1]) return ''`
+const UNDO_CLAIM = `if redis.call('GET', KEYS[1]) == ARGV[1] then redis.call('DEL', KEYS[1]) end
+return ''`
+const KEEP_LONGER = `local left = redis.call('PTTL', KEYS[1])
+if left ~= -1 and left < tonumber(ARGV[1]) then redis.call('SET', KEYS[1], '1', 'PX', ARGV[1]) end
+return ''`
+const KEEP_LATER = `local earlier = tonumber(redis.call('GET', KEYS[1]) or '')
+if not (earlier and earlier >= tonumber(ARGV[1])) then redis.call('SET', KEYS[1], ARGV[1]) end
+return ''`
+
+// An entry outlives its token by this much, for a server whose clock is behind the writer's.
+const CLOCK_MARGIN_SECONDS = 60
+
+/**
+ * Keeps used proofs and revocations in Redis, for every server that shares it. The client stays
+ * yours to connect and close.
+ *
+ * @example
+ * const client = await createClient({ url }).on('error', console.error).connect()
+ * const auth = createAuthenticator({ providers, revocations: redisStore(client) })
+ */
+export function redisStore(client: RedisClient, options: RedisStoreOptions = {}): Store {
+  const run = scriptRunner(client)
+  const { prefix, timeoutSeconds } = readOptions(options)
+  const inTime = createDeadline(timeoutSeconds)
+  const key = (kind: 'proof' | 'token' | 'user', name: string) => `${prefix}v1:${kind}:${name}`
+
+  return sealStore({
+    async claimProof(fingerprint, until, now) {
+      const mark = randomUUID()
+      let wasSent = false
+      try {
+        const holder = await inTime(() => {
+          wasSent = true
+          return run(CLAIM, key('proof', fingerprint), mark, lifeMs(until, now))
+        })
+        return holder === mark
+      } catch (error) {
+        // The claim may still arrive. Its undoing queues up behind it, so a 503 burns no proof.
+        if (wasSent) run(UNDO_CLAIM, key('proof', fingerprint), mark).catch(() => {})
+        throw error
+      }
+    },
+    async releaseProof(fingerprint) {
+      await inTime(() => run(RELEASE, key('proof', fingerprint)))
+    },
+    async revokeToken(fingerprint, until, now) {
+      await inTime(() => run(KEEP_LONGER, key('token', fingerprint), lifeMs(until, now)))
+    },
+    async revokeUser(id, at) {
+      await inTime(() => run(KEEP_LATER, key('user', id), String(at)))
+    },
+    async findRevocations(fingerprint, id) {
+      const [token, user] = await inTime(() =>
+        Promise.all([run(READ, key('token', fingerprint)), run(READ, key('user', id))]),
+      )
+      return { tokenRevoked: token !== '', userRevokedAt: readTime(user) }
+    },
+  })
+}
+
+function readOptions(options: RedisStoreOptions): { prefix: string; timeoutSeconds: number } {
+  checkOptionNames('redisStore', options, ['prefix', 'timeoutSeconds'])
+  const { prefix = 'local-first-identity:', timeoutSeconds = 1 } = options
+  if (typeof prefix !== 'string') {
+    throw invalidOption(`prefix must be a string, not ${kindOf(prefix)}`)
+  }
+  // The upper bound also catches milliseconds given by mistake.
+  if (typeof timeoutSeconds !== 'number' || !(timeoutSeconds > 0 && timeoutSeconds <= 60)) {
+    throw invalidOption('timeoutSeconds must be a number above 0 and at most 60')
+  }
+  return { prefix, timeoutSeconds }
+}
+
+// Relative, so that Redis's own clock doesn't matter. Capped, since `exp` can be any number.
+function lifeMs(until: number, now: number): string {
+  const seconds = Math.max(until - now, 0) + CLOCK_MARGIN_SECONDS
+  return String(Math.min(Math.ceil(seconds * 1000), Number.MAX_SAFE_INTEGER))
+}
+
+function readTime(stored: string): number | null {
+  if (stored === '') return null
+  if (/^\d+(\.\d+)?$/.test(stored)) return Number(stored)
+  throw new Error("A user's revocation in Redis holds something other than a time")
+}
