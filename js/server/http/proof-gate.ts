@@ -1,0 +1,60 @@
+// `requireProof` without a framework: verify, use once, and give back.
+import { checkOptionNames, systemClock } from '../../common/options.js'
+import { reject, type Proven, type Rejection } from '../../common/result.js'
+import { createReport, storeFailed } from '../events.js'
+import { createSignUpProofVerifier, type SignUpProofRules } from '../sign-up-proof.js'
+import { openStore, type Store } from '../store/store.js'
+import type { AuthEvent } from '../types.js'
+
+export const PROOF_FIELD = 'proofToken'
+export const PROOF_HEADER = 'x-local-first-proof'
+
+export interface RequireProofOptions extends SignUpProofRules {
+  /** Makes each proof work once. Without it a proof works until it expires. */
+  store?: Store | undefined
+  /** Hears why the store failed, which the client is not told. */
+  onEvent?: ((event: AuthEvent) => unknown) | undefined
+}
+
+export interface Admission {
+  ok: true
+  proof: Proven
+  /** Takes the handler's status, and gives the proof back after a 4xx. It never rejects. */
+  settle(status: number): Promise<void>
+}
+
+export type ProofGate = (field: unknown, header: unknown) => Promise<Admission | Rejection>
+
+const NAMES = ['audience', 'store', 'maxTtlSeconds', 'clockToleranceSeconds', 'onEvent']
+
+export function createProofGate(options: RequireProofOptions): ProofGate {
+  checkOptionNames('requireProof', options, NAMES)
+  const verify = createSignUpProofVerifier(options)
+  const store = options.store === undefined ? undefined : openStore('store', options.store)
+  const report = createReport(options.onEvent)
+
+  return async (field, header) => {
+    // Read first: by a later time, a proof in its last instant would find its entry lapsed.
+    const now = systemClock()
+    const verdict = verify(field, header)
+    if (!verdict.ok) return verdict
+    const { id, fingerprint, acceptedUntil } = verdict
+
+    try {
+      if (store && !(await store.claimProof(fingerprint, acceptedUntil, now))) {
+        return reject('replayed', 'This proof has been used already; make a new one')
+      }
+    } catch (cause) {
+      return storeFailed(report, 'A proof could not be marked as used', cause)
+    }
+
+    const settle = async (status: number): Promise<void> => {
+      // After a 5xx the user may exist, so the proof stays used.
+      if (status < 400 || status > 499) return
+      await store?.releaseProof(fingerprint).catch((cause: unknown) => {
+        report({ type: 'store-failed', message: 'A proof could not be given back', cause })
+      })
+    }
+    return { ok: true, proof: { ok: true, id }, settle }
+  }
+}

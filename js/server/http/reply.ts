@@ -1,0 +1,25 @@
+import { STATUS_CODES, type ServerResponse } from 'node:http'
+
+/** An HTTP answer in no framework's terms, so that every adapter sends the same one. */
+export interface Reply {
+  status: 200 | 204 | 400 | 401 | 403 | 503
+  headers: Readonly<Record<string, string>>
+  body: string
+}
+
+export const JSON_TYPE = 'application/json; charset=utf-8'
+
+export function sendReply(response: ServerResponse, { status, headers, body }: Reply): void {
+  // A timeout middleware may have answered while the credential was being checked.
+  if (response.headersSent) return
+  response.statusCode = status
+  for (const [name, value] of Object.entries(headers)) response.setHeader(name, value)
+  response.end(body)
+}
+
+/** The whole message, for a socket that has no `ServerResponse`. */
+export function replyText({ status, headers, body }: Reply): string {
+  const all = { ...headers, 'Content-Length': Buffer.byteLength(body), Connection: 'close' }
+  const lines = Object.entries(all).map(([name, value]) => `${name}: ${value}\r\n`)
+  return `HTTP/1.1 ${status} ${STATUS_CODES[status]}\r\n${lines.join('')}\r\n${body}`
+}
