@@ -1,0 +1,54 @@
+// Builds and starts a real Next.js app with each of its bundlers. It runs from the standalone
+// output, which holds only the files that Next.js traced, as a deployment to Vercel does.
+import assert from 'node:assert/strict'
+import { renameSync, rmSync } from 'node:fs'
+import { createRequire } from 'node:module'
+import { join } from 'node:path'
+import { root, run } from '../run.mjs'
+import { stageMain, stagePlatform } from './pack.mjs'
+import { createApp, scratchFolder } from './scratch.mjs'
+import { LOOPBACK, withServer } from './server.mjs'
+import { BINARY, hostTarget } from './targets.mjs'
+
+const identity = createRequire(import.meta.url)(root)
+
+/** @param {string} url */
+async function callRoutes(url) {
+  const secret = identity.generateSecret()
+  /** @param {string} audience */
+  async function signUp(audience) {
+    const body = JSON.stringify({ proof: identity.mintLocalFirstToken(secret, audience, 600) })
+    const response = await fetch(`${url}sign-up`, { method: 'POST', body })
+    return { status: response.status, ...(await response.json()) }
+  }
+  assert.deepEqual(await signUp('sign-up'), { status: 200, id: identity.deriveUserId(secret) })
+  assert.deepEqual(await signUp('other'), { status: 400, code: 'invalid-audience' })
+  assert.match(await (await fetch(`${url}edge`)).text(), /Import "local-first-identity\/client"/)
+}
+
+const app = createApp('next')
+const frameworks = ['next@16', 'react@19', 'react-dom@19']
+run('npm', ['install', '--ignore-scripts', '--no-audit', '--no-fund', ...frameworks], { cwd: app })
+
+// Laid out as a release installs, with the binary of the ordinary build.
+const target = { ...hostTarget(), binary: join(root, BINARY) }
+stageMain(join(app, 'node_modules/local-first-identity'))
+stagePlatform(target, join(app, 'node_modules', target.packageName))
+
+const env = { ...process.env, NEXT_TELEMETRY_DISABLED: '1' }
+for (const bundler of ['turbopack', 'webpack']) {
+  rmSync(join(app, '.next'), { recursive: true, force: true })
+  const next = 'node_modules/next/dist/bin/next'
+  run(process.execPath, [next, 'build', `--${bundler}`], { cwd: app, env })
+
+  // Moved away, so that a file which tracing missed can't be found in the app's node_modules.
+  const cwd = join(scratchFolder(), 'deployed')
+  renameSync(join(app, '.next/standalone'), cwd)
+  await withServer(
+    (port) => ({ cwd, args: ['server.js'], env: { ...env, HOSTNAME: LOOPBACK, PORT: `${port}` } }),
+    callRoutes,
+  )
+  console.log(
+    `ok Next.js with ${bundler}: a route verifies a proof, and an edge route is told why it can't`,
+  )
+}

@@ -1,0 +1,94 @@
+// How cargo is called for a target. On Linux zig compiles the C and links, for every system.
+// macOS and Windows build their own targets with their own toolchains.
+import { existsSync, writeFileSync } from 'node:fs'
+import { delimiter, join } from 'node:path'
+import { run } from '../run.mjs'
+import { aptInstall, aptOffers, output, pipTools, toolFolder } from './tools.mjs'
+
+export const OLDEST_GLIBC = '2.17'
+export const OLDEST_MACOS = '13.0'
+
+/**
+ * @typedef {import('./targets.mjs').Target} Target
+ * @typedef {{ command: string, args: string[], env: NodeJS.ProcessEnv, rustFlags: string[] }} Cargo
+ */
+
+/** @param {Target} target */
+function rustTriple({ os, cpu, libc }) {
+  const system = {
+    linux: libc === 'musl' ? 'unknown-linux-musl' : 'unknown-linux-gnu',
+    darwin: 'apple-darwin',
+    win32: process.platform === 'win32' ? 'pc-windows-msvc' : 'pc-windows-gnullvm',
+  }
+  return `${cpu === 'x64' ? 'x86_64' : 'aarch64'}-${system[os]}`
+}
+
+/**
+ * Gets the standard library for a triple: the installed one, else Debian's source, else rustup's.
+ * @param {string} triple
+ * @param {Cargo} cargo
+ */
+function provideStd(triple, cargo) {
+  if (existsSync(output('rustc', ['--print=target-libdir', `--target=${triple}`]).trim())) return
+  if (aptOffers('rust-web-src')) {
+    aptInstall(['rustc-web', 'cargo-web', 'rust-web-src'])
+    Object.assign(cargo.env, {
+      CARGO: '/usr/bin/cargo',
+      RUSTC: '/usr/bin/rustc',
+      RUSTC_BOOTSTRAP: '1',
+    })
+    // panic_abort only has to exist: panics still unwind, and the binding catches them.
+    cargo.args.push('-Zbuild-std=std,panic_abort')
+  } else {
+    run('rustup', ['target', 'add', triple])
+  }
+}
+
+export const zigTools = () => pipTools(['ziglang==0.15.2', 'cargo-zigbuild==0.24.1'])
+
+/**
+ * @param {Target} target
+ * @param {Cargo} cargo
+ */
+function useZig({ os, libc }, cargo) {
+  const tools = zigTools()
+  cargo.command = join(tools, 'bin/cargo-zigbuild')
+  cargo.env.PATH = [join(tools, 'ziglang'), process.env.PATH].join(delimiter)
+  cargo.env.PYTHONPATH = tools
+  if (libc === 'musl') cargo.rustFlags.push('-Ctarget-feature=-crt-static')
+  if (os === 'win32') {
+    // The jitter library exports its own symbols, which turns off the export of the entry point.
+    cargo.env.AWS_LC_SYS_NO_JITTER_ENTROPY = '1'
+    // napi's build script insists on these files, though nothing is imported from them.
+    cargo.env.LIBNODE_PATH = toolFolder('empty-libnode', (folder) => {
+      writeFileSync(join(folder, 'libnode.dll'), '')
+      writeFileSync(join(folder, 'libnode.a'), '!<arch>\n')
+    })
+  }
+}
+
+/**
+ * Installs what the target needs, and gives the start of a `cargo rustc` command for it.
+ * @param {Target} target
+ * @returns {Cargo}
+ */
+export function cargoFor(target) {
+  const onLinux = process.platform === 'linux'
+  if (!onLinux && process.platform !== target.os) {
+    throw new Error(`${target.name} can be built on Linux or on its own system, not on this one`)
+  }
+  const triple = rustTriple(target)
+  const floor = target.libc === 'glibc' ? `.${OLDEST_GLIBC}` : ''
+  /** @type {Cargo} */
+  const cargo = {
+    command: 'cargo',
+    args: ['rustc', `--target=${triple}${floor}`],
+    env: target.os === 'darwin' ? { MACOSX_DEPLOYMENT_TARGET: OLDEST_MACOS } : {},
+    rustFlags: [],
+  }
+  provideStd(triple, cargo)
+  if (onLinux) useZig(target, cargo)
+  // Otherwise users would need the Visual C++ redistributable.
+  if (process.platform === 'win32') cargo.rustFlags.push('-Ctarget-feature=+crt-static')
+  return cargo
+}
