@@ -1,7 +1,8 @@
 // Bounded in entries and in bytes, because anyone can mint valid local-first tokens.
 
-/** 32 MiB for the default 10,000 entries, and in proportion above that. */
-const MIN_BUDGET_BYTES = 32 * 1024 * 1024
+// The limit is 32 MiB for the default 10,000 entries, and in proportion above that.
+// Sizes are estimates, so some of it stays in reserve.
+const MIN_BUDGET_BYTES = 30 * 1024 * 1024
 const BUDGET_BYTES_PER_ENTRY = MIN_BUDGET_BYTES / 10_000
 
 // The end of the signature finds an entry: hashing a whole token costs more than all the rest
