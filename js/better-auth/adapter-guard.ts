@@ -1,0 +1,102 @@
+// Database hooks are not enough: the app's own run after a plugin's, none sees a failed insert, and
+// a route can skip them all. So the last word on a new user is had at the adapter.
+import type { AuthContext, GenericEndpointContext } from 'better-auth'
+import * as api from 'better-auth/api'
+import { ADMISSION, admit } from './admission.js'
+import { hiddenRefusal } from './enumeration.js'
+import { insertProvenUser, type CreateQuery, type Refuse, type Writer } from './proven-user.js'
+import { refusal } from './refusal.js'
+
+type Adapter = AuthContext['adapter']
+
+/** Lasts for one transaction, or for one write outside any. */
+type Scope = { heldIds: string[]; hidRefusal: boolean }
+
+const withCreate = <Base extends Writer>(
+  base: Base,
+  create: (query: CreateQuery) => Promise<unknown>,
+): Base => Object.assign(Object.create(base), base, { create })
+
+const isUserModel = ({ tables }: AuthContext, model: string): boolean =>
+  model === 'user' || model === tables.user?.modelName
+
+// BetterAuth has request state only while it serves a call, and this throws without it.
+const isServingCall = (): Promise<boolean> =>
+  api.getOAuthState().then(
+    () => true,
+    () => false,
+  )
+
+/** Guards the adapter in place, since BetterAuth finds its schema check by the adapter's identity. */
+export function guardAdapter(context: AuthContext, required: boolean): void {
+  const { adapter, logger } = context
+  const unguarded = withCreate(adapter, adapter.create.bind(adapter))
+  // The memory adapter has no unique keys, and its transactions are snapshots, of which the last
+  // overwrites the others. So an id is held here from its insert until the live tables show it.
+  const inFlight = adapter.id === 'memory' ? new Set<string>() : undefined
+
+  async function create(query: CreateQuery, writer: Writer, scope: Scope): Promise<unknown> {
+    if (!isUserModel(context, query.model)) return writer.create(query)
+    const { [ADMISSION]: admission, ...data } = query.data
+    // Written through a handle on the adapter that knows nothing of the request, or of its proof.
+    if (!admission && required && (await isServingCall())) throw refusal('PROOF_REQUIRED')
+    if (!admission || admission === 'unproven') return writer.create({ ...query, data })
+
+    const { id, isHidden } = admission
+    const refuse: Refuse = (code) => {
+      scope.hidRefusal ||= isHidden
+      return isHidden ? hiddenRefusal(code) : refusal(code)
+    }
+    if (inFlight?.has(id)) throw refuse('ID_TAKEN')
+    inFlight?.add(id)
+    scope.heldIds.push(id)
+    // A database is asked on the writer's connection: racing transactions may hold all the others.
+    const reader = inFlight ? unguarded : writer
+    return insertProvenUser({ ...query, data }, id, { writer, reader, logger, refuse })
+  }
+
+  async function inScope<Result>(work: (scope: Scope) => Promise<Result>): Promise<Result> {
+    const scope: Scope = { heldIds: [], hidRefusal: false }
+    try {
+      return await work(scope)
+    } finally {
+      for (const id of scope.heldIds) inFlight?.delete(id)
+    }
+  }
+
+  const transaction: Adapter['transaction'] = (work) =>
+    inScope(async (scope) => {
+      let answer: ReturnType<typeof work> | undefined
+      try {
+        return await unguarded.transaction((inner) => {
+          const guarded = withCreate(inner, (query) => create(query, inner, scope))
+          // An adapter without transactions hands out itself, which is guarded already.
+          return (answer = work(inner === adapter ? inner : guarded))
+        })
+      } catch (error) {
+        // PostgreSQL won't commit after a lost race. That must not spoil the made-up success.
+        if (scope.hidRefusal && answer) return answer
+        throw error
+      }
+    })
+
+  Object.assign(adapter, {
+    create: (query: CreateQuery) => inScope((scope) => create(query, unguarded, scope)),
+    transaction,
+  })
+}
+
+/** Gives one request an adapter that admits users which a route writes past the database hooks. */
+export function admitDirectWrites(ctx: GenericEndpointContext, required: boolean): void {
+  const admitting = <Base extends Writer>(writer: Base): Base =>
+    withCreate(writer, async (query) => {
+      const { model, data } = query
+      if (!isUserModel(ctx.context, model) || data[ADMISSION]) return writer.create(query)
+      const admitted = { ...data, ...(await admit(data, ctx, required)) }
+      return writer.create({ ...query, data: admitted, forceAllowId: true })
+    })
+
+  const { adapter } = ctx.context
+  ctx.context.adapter = admitting(adapter)
+  ctx.context.adapter.transaction = (work) => adapter.transaction((inner) => work(admitting(inner)))
+}

@@ -1,0 +1,58 @@
+// Decides whether a user may be created, and with which id.
+import type { GenericEndpointContext } from 'better-auth'
+import { claimInOAuthState, claimInRequest, type Claim } from './claim.js'
+import { hidesAccounts } from './enumeration.js'
+import { claimForLink, OPEN_LINK_PATH } from './magic-link.js'
+import { refusal } from './refusal.js'
+
+/** Rides on a new user's fields, through the app's hooks, to the adapter. No client can set it. */
+export const ADMISSION = Symbol('local-first admission')
+
+interface ProvenAdmission {
+  id: string
+  /** Whether a failure to store the user must look like a success. */
+  isHidden: boolean
+}
+
+export type NewUser = Record<string, unknown> & { [ADMISSION]?: ProvenAdmission | 'unproven' }
+
+const ANY_ID: NewUser = { [ADMISSION]: 'unproven' }
+// The id is cleared, since a route may have copied it from the request.
+const ORDINARY_ID: NewUser = { ...ANY_ID, id: undefined }
+
+const OTHER_BROWSER =
+  'This browser holds no proof of your local-first id; ask for a new link and open it in the same browser'
+
+/** Gives the fields to lay over a new user's, or throws the reason why there must be no user. */
+export async function admit(
+  user: NewUser,
+  ctx: GenericEndpointContext | null | undefined,
+  required: boolean,
+): Promise<NewUser> {
+  // Outside any route: the app's own code, such as a seed script.
+  if (!ctx) return ANY_ID
+  // A proof sent here would be the admin's own, not the new user's.
+  if (ctx.path === '/admin/create-user' && ctx.context.hasPlugin('admin')) {
+    return ctx.request || ctx.headers ? ORDINARY_ID : ANY_ID
+  }
+  // Deleted at sign-up, so the proven id waits for the real user.
+  if (ctx.path === '/sign-in/anonymous' && ctx.context.hasPlugin('anonymous')) return ORDINARY_ID
+
+  const isLink = ctx.path === OPEN_LINK_PATH
+  const claim =
+    claimInRequest(ctx) ?? (await (isLink ? claimForLink(ctx, user.email) : claimInOAuthState()))
+  const id = checkClaim(claim, required, isLink ? OTHER_BROWSER : undefined)
+  if (id === undefined) return ORDINARY_ID
+  return { id, [ADMISSION]: { id, isHidden: hidesAccounts(ctx) } }
+}
+
+/** Gives the proven id, if any. Throws for a bad proof, and for a missing one that is required. */
+export function checkClaim(
+  claim: Claim | undefined,
+  required: boolean,
+  whenMissing?: string,
+): string | undefined {
+  if (claim?.error !== undefined) throw refusal('INVALID_PROOF', claim.error)
+  if (!claim && required) throw refusal('PROOF_REQUIRED', whenMissing)
+  return claim?.id
+}

@@ -1,0 +1,54 @@
+// What a proof showed, from the request that brought it to the request that creates the user.
+import type { GenericEndpointContext } from 'better-auth'
+import * as api from 'better-auth/api'
+import { isRecord } from '../common/options.js'
+import type { SignUpProofVerifier } from '../server/sign-up-proof.js'
+import { PROOF_HEADER } from './wire.js'
+
+/**
+ * The proven id, or why the proof was refused. A refusal is kept rather than thrown, since it
+ * must stop a sign-up but not a sign-in, and most routes can be either.
+ */
+export type Claim = { id: string; error?: undefined } | { id?: undefined; error: string }
+
+/** What a hook sees after the route: `returned` is its answer, or the error that it threw. */
+export type AfterRoute = GenericEndpointContext & { context: { returned?: unknown } }
+
+// A symbol, so that nothing parsed from a request can stand in its place.
+const CLAIM = Symbol('local-first claim')
+type WithClaim = { [CLAIM]?: Claim }
+
+// Stored in OAuth state, which a newer release may have to read.
+const STATE_KEY = 'localFirstIdentityV1'
+
+/** Verifies the request's proof, if it has one. Runs before the route strips unknown fields. */
+export async function recordClaim(
+  ctx: GenericEndpointContext,
+  verify: SignUpProofVerifier,
+): Promise<void> {
+  const body: unknown = ctx.body
+  const proof = verify(isRecord(body) ? body.proofToken : undefined, ctx.getHeader(PROOF_HEADER))
+  if (!proof.ok && proof.code === 'missing-token') return
+
+  const claim = proof.ok ? { id: proof.id } : { error: proof.error }
+  // BetterAuth copies `ctx.context` for each call, so requests never see each other's claim.
+  ;(ctx.context as WithClaim)[CLAIM] = claim
+  // On every route, since any plugin may start a redirect. Only one that does will store it.
+  await api.addOAuthServerContext({ [STATE_KEY]: claim })
+}
+
+export function claimInRequest(ctx: GenericEndpointContext): Claim | undefined {
+  return (ctx.context as WithClaim)[CLAIM]
+}
+
+/** Reads `serverContext` alone: the rest of the state is the client's `additionalData`. */
+export async function claimInOAuthState(): Promise<Claim | undefined> {
+  return toClaim((await api.getOAuthState())?.serverContext?.[STATE_KEY])
+}
+
+/** Narrows a claim that this server stored or signed earlier. */
+export function toClaim(stored: unknown): Claim | undefined {
+  if (!isRecord(stored)) return undefined
+  if (typeof stored.id === 'string') return { id: stored.id }
+  return typeof stored.error === 'string' ? { error: stored.error } : undefined
+}

@@ -1,0 +1,27 @@
+// With enumeration protection on, e-mail sign-up answers alike for a known and a new address.
+// Only a new address reaches the creation of a user, so nothing that happens there may show.
+import type { GenericEndpointContext } from 'better-auth'
+import * as api from 'better-auth/api'
+import { isRecord } from '../common/options.js'
+import { claimInRequest, type AfterRoute } from './claim.js'
+import { ERROR_CODES, type ErrorCodes } from './wire.js'
+
+/** BetterAuth's own condition for a made-up success in place of "this user exists". */
+export function hidesAccounts(ctx: { path?: string; context: GenericEndpointContext['context'] }) {
+  const signUp = ctx.context.options.emailAndPassword
+  const isProtected = Boolean(signUp?.requireEmailVerification) || signUp?.autoSignIn === false
+  return isProtected && ctx.path === '/sign-up/email'
+}
+
+/** BetterAuth turns a 403 from the creation of a user into that same made-up success. */
+export function hiddenRefusal(code: keyof ErrorCodes): Error {
+  return new api.APIError('FORBIDDEN', { ...ERROR_CODES[code] })
+}
+
+/** A made-up user has a random id, which would tell it from a real one with the proven id. */
+export function answerWithProvenId(ctx: AfterRoute): object | undefined {
+  const id = claimInRequest(ctx)?.id
+  const { returned } = ctx.context
+  if (id === undefined || !isRecord(returned) || !isRecord(returned.user)) return undefined
+  return { ...returned, user: { ...returned.user, id } }
+}
