@@ -45,7 +45,7 @@ test('a wrong secret is named by its cause, and never repeated', () => {
     assert.throws(() => deriveUserId(wrong), { code: 'invalid-secret', message })
     assert.throws(
       () => deriveUserId(wrong),
-      (error) => !error.message.includes(String(wrong).slice(2, 12) || secret),
+      (error) => !error.message.includes(wrong?.length ? String(wrong).slice(2, 12) : secret),
     )
   }
 })

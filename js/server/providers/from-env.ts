@@ -1,27 +1,40 @@
 import { invalidOption, isRecord, kindOf } from '../../common/options.js'
 import { tidy } from '../settings.js'
-import { betterAuth, convex, dynamic, privy, stack, workos } from './presets.js'
+import type { ProviderOptions } from './options.js'
+import * as presets from './presets.js'
 import type { Provider } from './provider.js'
 
 type Env = Readonly<Record<string, string | undefined>>
 
+/** A preset that one value sets up. */
 interface EnvPreset {
   name: string
+  option: string
   variable: string
-  make(value: string): Provider
+  make(value: string, options?: ProviderOptions): Provider
+}
+
+function envPreset<Name extends keyof typeof presets>(
+  name: Name,
+  option: keyof Parameters<(typeof presets)[Name]>[0] & string,
+  variable: string,
+): EnvPreset {
+  const preset = presets[name] as (options: object) => Provider
+  return {
+    name,
+    option,
+    variable,
+    make: (value, options) => preset({ ...options, [option]: value }),
+  }
 }
 
 export const ENV_PRESETS: readonly EnvPreset[] = [
-  {
-    name: 'dynamic',
-    variable: 'DYNAMIC_ENVIRONMENT_ID',
-    make: (id) => dynamic({ environmentId: id }),
-  },
-  { name: 'stack', variable: 'STACK_PROJECT_ID', make: (projectId) => stack({ projectId }) },
-  { name: 'privy', variable: 'PRIVY_APP_ID', make: (appId) => privy({ appId }) },
-  { name: 'betterAuth', variable: 'BETTER_AUTH_URL', make: (baseURL) => betterAuth({ baseURL }) },
-  { name: 'convex', variable: 'CONVEX_SITE_URL', make: (siteUrl) => convex({ siteUrl }) },
-  { name: 'workos', variable: 'WORKOS_CLIENT_ID', make: (clientId) => workos({ clientId }) },
+  envPreset('dynamic', 'environmentId', 'DYNAMIC_ENVIRONMENT_ID'),
+  envPreset('stack', 'projectId', 'STACK_PROJECT_ID'),
+  envPreset('privy', 'appId', 'PRIVY_APP_ID'),
+  envPreset('betterAuth', 'baseURL', 'BETTER_AUTH_URL'),
+  envPreset('convex', 'siteUrl', 'CONVEX_SITE_URL'),
+  envPreset('workos', 'clientId', 'WORKOS_CLIENT_ID'),
 ]
 
 const KNOWN_NAMES = ENV_PRESETS.map(({ name }) => name).join(', ')
@@ -34,18 +47,23 @@ const KNOWN_NAMES = ENV_PRESETS.map(({ name }) => name).join(', ')
  * createAuthenticator({ providers: providers.fromEnv() })
  */
 export function fromEnv(env: Env = process.env): Provider[] {
+  return presetsFromEnv(env, {})
+}
+
+/** `options` go to every preset. */
+export function presetsFromEnv(env: Env, options: ProviderOptions): Provider[] {
   if (!isRecord(env)) throw invalidOption(`providers.fromEnv takes an object, not ${kindOf(env)}`)
   const read = (variable: string): string => tidy(String(env[variable] ?? ''))
   const names = read('AUTH_PROVIDER').split(',').map(tidy).filter(Boolean)
   if (names.length === 0) {
     throw invalidOption(`AUTH_PROVIDER is not set; it lists one or more of ${KNOWN_NAMES}`)
   }
-  const presets = names.map((name, index) => findPreset(`AUTH_PROVIDER's entry ${index + 1}`, name))
-  return [...new Set(presets)].map(({ name, variable, make }) => {
+  const chosen = names.map((name, index) => findPreset(`AUTH_PROVIDER's entry ${index + 1}`, name))
+  return [...new Set(chosen)].map(({ name, variable, make }) => {
     const value = read(variable)
     if (value === '') throw invalidOption(`${variable} is not set, and ${name} needs it`)
     try {
-      return make(value)
+      return make(value, options)
     } catch (error) {
       throw invalidOption(`${variable} is wrong: ${(error as Error).message}`)
     }

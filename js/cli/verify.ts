@@ -1,0 +1,82 @@
+import { invalidOption } from '../common/options.js'
+import type { AuthResult, ProofResult } from '../common/result.js'
+import { verifyLocalFirstIdentityProof } from '../index.js'
+import { createAuthenticator } from '../server/authenticator.js'
+import { presetsFromEnv } from '../server/providers/from-env.js'
+import type { AuthEvent } from '../server/types.js'
+import { secondsFlag } from './arguments.js'
+import { EXIT, type Command, type Invocation } from './command.js'
+import { fileFlag, readToken } from './input.js'
+import { PROVIDER_FLAGS, providerFromFlags } from './provider-flags.js'
+import { isSelfSigned, readUnverified, showToken } from './unverified-token.js'
+
+export const verify: Command = {
+  summary: 'Check a token as a server would, and name the rule that fails',
+  flags: {
+    audience: { value: 'NAME', help: "The app id or sign-up flow, or a provider token's aud" },
+    'max-ttl-seconds': { value: 'N', help: 'For a local-first token (default 3600; proofs: 300)' },
+    'clock-tolerance-seconds': { value: 'N', help: 'Widens the time checks (default 0)' },
+    ...PROVIDER_FLAGS,
+    ...fileFlag('token'),
+  },
+  takesToken: true,
+  async run(invocation) {
+    const notes: string[] = []
+    const check = await createCheck(invocation, ({ type, message }) => {
+      if (type !== 'keys-fetched') notes.push(message)
+    })
+    const token = await readToken(invocation)
+    if (token === '') throw invalidOption('No token was given')
+    const result = await check(token)
+    const shown = readUnverified(token)
+    const exitCode = result.ok
+      ? EXIT.done
+      : result.code === 'keys-unavailable'
+        ? EXIT.undecided
+        : EXIT.refused
+    return {
+      json: { ...result, verified: result.ok, ...shown, notes },
+      lines: [
+        ...(shown ? [...showToken(shown, result.ok ? 'verified' : 'unverified'), ''] : []),
+        ...notes.map((note) => `Note: ${note}`),
+        describe(result),
+      ],
+      exitCode,
+    }
+  },
+}
+
+type Check = (token: string) => Promise<AuthResult | ProofResult> | ProofResult
+
+async function createCheck(
+  invocation: Invocation,
+  onEvent: (event: AuthEvent) => void,
+): Promise<Check> {
+  const { audience } = invocation.flags
+  const maxTtlSeconds = secondsFlag(invocation, 'max-ttl-seconds')
+  const clockToleranceSeconds = secondsFlag(invocation, 'clock-tolerance-seconds')
+  const flagged = await providerFromFlags(invocation)
+  const hasProviders = flagged !== undefined || Boolean(process.env.AUTH_PROVIDER)
+  if (audience === undefined && !hasProviders) {
+    throw invalidOption('verify needs --audience, --provider, --issuer or AUTH_PROVIDER')
+  }
+  return (token) => {
+    // Beside a provider's flags the audience is that provider's, and self-signed tokens stay out.
+    const isLocal = !hasProviders || (!flagged && isSelfSigned(readUnverified(token)))
+    if (isLocal && audience !== undefined) {
+      return verifyLocalFirstIdentityProof(token, audience, {
+        maxTtlSeconds,
+        clockToleranceSeconds,
+      })
+    }
+    const providers = flagged ? [flagged] : presetsFromEnv(process.env, { audience })
+    const auth = createAuthenticator({ providers, clockToleranceSeconds, onEvent })
+    return auth.verify(token, { allow: ['external', 'anonymous'] })
+  }
+}
+
+function describe(result: AuthResult | ProofResult): string {
+  if (!result.ok) return `Refused (${result.code}): ${result.error}`
+  const source = 'authMode' in result ? `${result.authMode}, ${result.provider}` : 'self-signed'
+  return `Accepted (${source}): ${result.id}`
+}
