@@ -7,8 +7,11 @@ export interface MemoryStoreOptions {
   maxEntries?: number | undefined
 }
 
-// V8 lets a Map hold no more.
-const MOST_ENTRIES = 2 ** 24
+// V8 caps a Map at twice this, and deleted entries count until it rehashes.
+const MOST_ENTRIES = 8_000_000
+
+// A token's expiry is checked an instant before its revocation, and it must not slip between.
+const GRACE_SECONDS = 1
 
 /**
  * Keeps used proofs and revocations in this process, until it exits. When full it refuses new
@@ -42,7 +45,7 @@ export function memoryStore(options: MemoryStoreOptions = {}): Store {
       proofs.delete(fingerprint)
     },
     async revokeToken(fingerprint, until, now) {
-      if (!tokens.add(fingerprint, until, now)) throw full('revoked tokens')
+      if (!tokens.add(fingerprint, until + GRACE_SECONDS, now)) throw full('revoked tokens')
     },
     async revokeUser(id, at) {
       const earlier = revokedAtByUser.get(id)
