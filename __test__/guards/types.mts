@@ -1,0 +1,46 @@
+// Compiled by types.test.mjs, and never run.
+import express from 'express'
+import { Hono } from 'hono'
+import { Cluster, Redis } from 'ioredis'
+import * as forExpress from 'local-first-identity/express'
+import * as forHono from 'local-first-identity/hono'
+import { redisStore, type Authenticator } from 'local-first-identity/server'
+import { createClient, createCluster } from 'redis'
+
+declare const auth: Authenticator
+const proofRules = { audience: 'my-app-signup' }
+
+express().post('/:id', forExpress.requireAuth(auth), forExpress.requireProof(proofRules), (req) => {
+  // The guards leave the inferred params and the body's type alone.
+  void ([req.params.id, req.body.name] satisfies string[])
+  void ([req.auth?.authMode, req.proof?.id] satisfies (string | undefined)[])
+  // @ts-expect-error a guest has none
+  void req.auth.id
+  // @ts-expect-error no such member
+  void req.auth?.role
+})
+// @ts-expect-error the audience is required
+forExpress.requireProof({})
+
+new Hono().post('/:id', forHono.requireAuth(auth), forHono.requireProof(proofRules), (c) =>
+  c.json([
+    c.req.param('id'),
+    c.get('auth').id,
+    c.var.auth.id,
+    c.get('proof').id,
+  ] satisfies string[]),
+)
+// @ts-expect-error a guest has none
+new Hono().get('/', forHono.requireAuth(auth, { optional: true }), (c) => c.text(c.get('auth').id))
+
+const behindUse = new Hono()
+behindUse.use(forHono.requireAuth(auth))
+behindUse.get('/', (c) => c.text(c.get('auth')?.authMode ?? 'guest'))
+new Hono<{ Variables: { auth: number } }>().get('/', (c) => c.text(c.get('auth').toFixed()))
+
+redisStore(createClient())
+redisStore(createCluster({ rootNodes: [] }))
+redisStore(new Redis())
+redisStore(new Cluster([]))
+// @ts-expect-error it must be awaited
+redisStore(createClient().connect())
