@@ -24,7 +24,7 @@ export class Account {
   ) {}
 
   /** The secret to sign with. After a failure, each call tries the store again. */
-  require(): Promise<Held> {
+  current(): Promise<Held> {
     return this.inTurn(async () => {
       if (this.held === undefined) await this.read()
       if (this.held) return this.held

@@ -10,6 +10,9 @@ import type { LocalFirstAuth, LocalFirstAuthOptions, LocalFirstAuthSnapshot } fr
 // For work that nobody awaits. Its failure is in the snapshot already.
 const ignore = () => {}
 
+// The id alone would hide a sign-up, which keeps it.
+const nameUser = ({ authMode, id }: LocalFirstAuthSnapshot) => `${authMode} ${id}`
+
 /**
  * The user's account on this device: a secret at first, and a provider's sign-in later. Make one
  * for the app. It touches nothing until it is used, so a server may import it.
@@ -38,12 +41,12 @@ export function createLocalFirstAuth(options: LocalFirstAuthOptions): LocalFirst
   function watch(): TellTabs {
     return (tellTabs ??= watchTabs(appId, {
       onStorage: () => follow(false),
-      onNews: (id) => follow(id !== snapshots.current.id),
+      onNews: (user) => follow(user !== nameUser(snapshots.current)),
     }))
   }
 
   function announce(): void {
-    watch()(snapshots.current.id)
+    watch()(nameUser(snapshots.current))
   }
 
   function follow(refresh: boolean): void {
@@ -60,7 +63,7 @@ export function createLocalFirstAuth(options: LocalFirstAuthOptions): LocalFirst
     if (isStarted) return
     isStarted = true
     watch()
-    account.require().then(() => settleId(), ignore)
+    account.current().then(() => settleId(), ignore)
   }
 
   return {
@@ -85,15 +88,15 @@ export function createLocalFirstAuth(options: LocalFirstAuthOptions): LocalFirst
     async getProof(options) {
       const sign = prepareProof(appId, options)
       watch()
-      return sign((await account.require()).secret)
+      return sign((await account.current()).secret)
     },
     async getToken(options) {
       const refresh = readFlag('getToken', 'refresh', options)
       watch()
-      await account.require()
+      await account.current()
       const providerToken = await provider?.token(refresh)
       // Again, since the user may have signed out while the provider was answering.
-      const { secret } = await account.require()
+      const { secret } = await account.current()
       return providerToken ?? bearerToken(secret)
     },
   }

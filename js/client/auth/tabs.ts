@@ -1,13 +1,13 @@
 import { writeListeners } from '../store/slot.js'
 
-/** Tells the app's other tabs the id that this one now has. Nothing secret is sent. */
-export type TellTabs = (id: string | null) => void
+/** Tells the app's other tabs who this one's user is now. Nothing secret is sent. */
+export type TellTabs = (user: string) => void
 
 interface Watchers {
   /** The store may hold something else now. */
   onStorage(): void
-  /** Another tab has this id now. `undefined`: this page slept and may have missed such news. */
-  onNews(id: unknown): void
+  /** Another tab has this user now. `undefined`: this page slept and may have missed such news. */
+  onNews(user: unknown): void
 }
 
 /** Listens for the life of the page. Servers and React Native have no tabs. */
@@ -23,7 +23,7 @@ export function watchTabs(appId: string, { onStorage, onNews }: Watchers): TellT
   try {
     const channel = new window.BroadcastChannel(`local-first-identity:v1:${appId}`)
     channel.onmessage = ({ data }) => onNews(data)
-    return (id) => channel.postMessage(id)
+    return (user) => channel.postMessage(user)
   } catch {
     // Firefox refuses a channel where it blocks storage, and the store reports that.
     return () => {}

@@ -47,7 +47,10 @@ function createIfFirst(slot: Slot): Promise<string | null> {
         await sleep(POLL_MS)
       }
     })
-    request.catch(reject)
+    // A sandboxed frame is denied locks, though a `storage` of the app's own may work there.
+    request.catch((error) =>
+      error instanceof DOMException ? resolve(createUnlocked(slot)) : reject(error),
+    )
   })
 }
 
