@@ -1,0 +1,230 @@
+// Starts the demo as `npm run demo` does, and uses it as a visitor would.
+// With SCREENSHOTS set to a folder, it saves a picture of each stage there.
+import assert from 'node:assert/strict'
+import { spawn } from 'node:child_process'
+import { randomUUID } from 'node:crypto'
+import { join } from 'node:path'
+import { createInterface } from 'node:readline'
+import { after, test } from 'node:test'
+import {
+  deriveUserId,
+  generateSecret,
+  mintLocalFirstToken,
+  RecoveryPhrase,
+} from 'local-first-identity'
+import { addAuthenticator, inChromium, newProfile, openTab } from '../support/browser.mjs'
+
+const demo = spawn(process.execPath, ['--import', 'tsx', 'examples/notes/main.mts'], {
+  cwd: join(import.meta.dirname, '../..'),
+  env: { ...process.env, PORT: '0' },
+  stdio: ['ignore', 'pipe', 'inherit'],
+})
+after(() => demo.kill())
+const { value: greeting } = await createInterface(demo.stdout)[Symbol.asyncIterator]().next()
+const [baseURL] = /http:\S+/.exec(greeting) ?? assert.fail('The demo did not start')
+
+const PASSWORD = 'correct horse battery staple'
+const HTML = '<img src=x onerror="document.title=1"> & <b>bold</b></script>'
+
+async function visit(t, url = baseURL) {
+  const page = await openTab(await newProfile(t, { viewport: { width: 1040, height: 660 } }), url)
+  const errors = []
+  page.on('pageerror', (error) => errors.push(error))
+  t.after(() => assert.deepEqual(errors, []))
+  return page
+}
+
+const press = (scope, name) => scope.getByRole('button', { name, exact: true }).click()
+const dialogOf = (page) => page.getByRole('dialog')
+const noteOf = (page, text) => page.getByRole('article').filter({ hasText: text })
+const idOf = (page) => page.getByTestId('user-id').textContent()
+const shows = (scope, text) => scope.getByText(text).first().waitFor()
+const notesOf = (page) => page.locator('.note-text').allTextContents()
+
+async function photograph(page, name) {
+  const { SCREENSHOTS: folder } = process.env
+  if (folder) await page.screenshot({ path: join(folder, `${name}.png`) })
+}
+
+async function write(page, text) {
+  await page.getByLabel('New note').fill(text)
+  await press(page, 'Add note')
+  await noteOf(page, text.split('\n')[0]).waitFor()
+}
+
+async function sendForm(page, button, email, name = 'Example User') {
+  if (button === 'Sign up') await page.getByLabel('Name').fill(name)
+  await page.getByLabel('E-mail').fill(email)
+  await page.getByLabel('Password').fill(PASSWORD)
+  await press(dialogOf(page), button)
+}
+
+async function enter(page, button, email, name) {
+  await press(page, button)
+  await sendForm(page, button, email, name)
+  await dialogOf(page).waitFor({ state: 'detached' })
+}
+
+async function restorePhrase(page, phrase) {
+  await page.getByLabel('Recovery phrase').fill(phrase)
+  await press(page, 'Restore from the phrase')
+}
+
+test('write, sign up to share, back up, and restore in fresh profiles', inChromium, async (t) => {
+  const page = await visit(t)
+  const authenticator = await addAuthenticator(page)
+  await shows(page, 'No notes yet')
+  await photograph(page, 'first-visit')
+  const id = await idOf(page)
+  const notes = [
+    'Saturday walk: meet at the north gate at ten.\nBring a flask and the paper map.',
+    'Flatbread: 300 g flour, 200 g yoghurt, salt. Rest for half an hour.',
+    'Ask the library to hold the atlas until Friday.',
+  ]
+  for (const text of notes.toReversed()) await write(page, text)
+  await page.reload()
+  await shows(page, 'Flatbread')
+  assert.deepEqual([await idOf(page), await notesOf(page)], [id, notes])
+  await photograph(page, 'before-sign-up')
+
+  const otherTab = await openTab(page.context(), baseURL)
+  await shows(otherTab, 'On this device')
+  await page.bringToFront()
+  await press(noteOf(page, 'Saturday'), 'Share')
+  await shows(dialogOf(page), 'Sign up to share')
+  await photograph(page, 'sign-up')
+  await sendForm(page, 'Sign up', 'first@example.com')
+  const link = await page.getByRole('link', { name: 'Shared' }).getAttribute('href')
+  await shows(page, 'Signed in')
+  await shows(otherTab, 'Signed in')
+  assert.deepEqual([await idOf(page), await notesOf(page)], [id, notes])
+  await photograph(page, 'notes')
+
+  const reader = await visit(t, baseURL + link)
+  await shows(reader, 'Shared by Example User')
+  assert.deepEqual(await notesOf(reader), [notes[0]])
+  assert.equal(await reader.evaluate(() => localStorage.length), 0)
+  await photograph(reader, 'shared')
+
+  await press(page, 'Back up')
+  await press(page, 'Show the 24 words')
+  await press(page, 'Back up to a passkey')
+  await shows(page, 'Saved to a passkey')
+  const words = await page.getByRole('listitem').allTextContents()
+  assert.equal(deriveUserId(RecoveryPhrase.toSecret(words.join(' '))), id)
+  await photograph(page, 'backup')
+
+  const byPhrase = await visit(t)
+  await shows(byPhrase, 'No notes yet')
+  assert.notEqual(await idOf(byPhrase), id)
+  await press(byPhrase, 'Restore')
+  await restorePhrase(byPhrase, words.with(6, 'libary').join(' '))
+  await shows(byPhrase.getByRole('alert'), /Word 7 .* Did you mean library/)
+  await photograph(byPhrase, 'restore')
+  await restorePhrase(
+    byPhrase,
+    words.map((word, i) => `${i + 1}. ${word.toUpperCase()}`).join('\n'),
+  )
+
+  const byPasskey = await visit(t)
+  const [credential] = await authenticator.credentials()
+  await (await addAuthenticator(byPasskey)).send('addCredential', { credential })
+  await press(byPasskey, 'Restore')
+  await press(byPasskey, 'Restore from a passkey')
+
+  for (const restored of [byPhrase, byPasskey]) {
+    await shows(restored, 'Flatbread')
+    assert.deepEqual([await idOf(restored), await notesOf(restored)], [id, notes])
+  }
+
+  // The restored id has an account already: ID_TAKEN turns the form into a sign-in.
+  await press(byPhrase, 'Sign up')
+  await sendForm(byPhrase, 'Sign up', 'second@example.com')
+  await shows(byPhrase, 'You have signed up before')
+  await sendForm(byPhrase, 'Sign in', 'first@example.com')
+  await shows(byPhrase, 'Signed in')
+  assert.equal(await idOf(byPhrase), id)
+})
+
+test(
+  "a second device's notes join the account, and signing out hides them",
+  inChromium,
+  async (t) => {
+    const email = `${randomUUID()}@example.com`
+    const [first, second] = [await visit(t), await visit(t)]
+    await write(first, 'From the laptop')
+    await enter(first, 'Sign up', email)
+    await write(second, 'From the phone')
+    await enter(second, 'Sign in', email)
+    await Promise.all([shows(second, 'From the laptop'), shows(second, 'From the phone')])
+    assert.equal(await idOf(second), await idOf(first))
+
+    await press(noteOf(second, 'From the laptop'), 'Delete')
+    await noteOf(second, 'From the laptop').waitFor({ state: 'detached' })
+    await press(second, 'Sign out')
+    await press(dialogOf(second), 'Sign out')
+    await shows(second, 'No notes yet')
+    await first.reload()
+    await shows(first, 'From the phone')
+    assert.deepEqual(await notesOf(first), ['From the phone'])
+  },
+)
+
+test('an id that has signed up keeps its notes when another signs in', inChromium, async (t) => {
+  const [owner, guest] = [await visit(t), await visit(t)]
+  await write(guest, 'Of the guest')
+  await enter(guest, 'Sign up', 'guest@example.com')
+  await write(owner, 'Of the owner')
+  await enter(owner, 'Sign up', 'owner@example.com')
+  await owner.context().clearCookies()
+  await owner.reload()
+  await enter(owner, 'Sign in', 'guest@example.com')
+  await owner.reload()
+  await shows(owner, 'Of the guest')
+  assert.deepEqual(await notesOf(owner), ['Of the guest'])
+})
+
+test('restoring over notes needs consent', inChromium, async (t) => {
+  const page = await visit(t)
+  await write(page, 'Not backed up')
+  await press(page, 'Restore')
+  assert.ok(await page.getByRole('button', { name: 'Restore from the phrase' }).isDisabled())
+  await page.getByRole('checkbox').check()
+  const secret = generateSecret()
+  await restorePhrase(page, RecoveryPhrase.fromSecret(secret))
+  await shows(page, deriveUserId(secret))
+})
+
+test('HTML in a note or a name stays text, on the shared page too', inChromium, async (t) => {
+  const page = await visit(t)
+  await write(page, HTML)
+  await enter(page, 'Sign up', 'html@example.com', HTML)
+  await press(page, 'Share')
+  const link = await page.getByRole('link', { name: 'Shared' }).getAttribute('href')
+  const reader = await visit(t, baseURL + link)
+  await shows(reader, `Shared by ${HTML}`)
+  for (const view of [page, reader]) {
+    assert.deepEqual(await notesOf(view), [HTML])
+    assert.equal(await view.locator('article :is(img, b, script)').count(), 0)
+  }
+})
+
+test('the server keeps notes apart, and refuses sharing before sign-up', async () => {
+  async function call(secret, method, path, body) {
+    const headers = { 'content-type': 'application/json' }
+    if (secret) headers.authorization = `Bearer ${mintLocalFirstToken(secret, 'notes-demo', 600)}`
+    const response = await fetch(`${baseURL}/api${path}`, { method, headers, body })
+    return { status: response.status, body: await response.json() }
+  }
+  const [mine, theirs] = [generateSecret(), generateSecret()]
+  const { body: note } = await call(mine, 'POST', '/notes', '{"text":"Private"}')
+  assert.deepEqual((await call(theirs, 'GET', '/notes')).body, [])
+  assert.equal((await call(theirs, 'DELETE', `/notes/${note.id}`)).status, 404)
+  assert.equal((await call(null, 'GET', '/notes')).status, 401)
+  assert.equal((await call(null, 'GET', `/shared/${note.id}`)).status, 404)
+  assert.equal((await call(mine, 'POST', `/notes/${note.id}/share`)).status, 403)
+  for (const body of ['{', '{}', '{"text":" \\u0000"}', `{"text":"${'a'.repeat(2001)}"}`]) {
+    assert.equal((await call(mine, 'POST', '/notes', body)).status, 400)
+  }
+  assert.deepEqual((await call(mine, 'GET', '/notes')).body, [note])
+})

@@ -1,0 +1,51 @@
+import { useState } from 'react'
+import { MAX_NOTE_LENGTH, type Note } from '../names.mjs'
+import { Problem, useAction } from './parts.js'
+
+export function Composer({ onAdd }: { onAdd(text: string): Promise<void> }) {
+  const [text, setText] = useState('')
+  const { busy, error, submit } = useAction()
+  return (
+    <form className="card composer" onSubmit={submit(() => onAdd(text).then(() => setText('')))}>
+      <textarea
+        aria-label="New note"
+        placeholder="Write a note…"
+        rows={2}
+        maxLength={MAX_NOTE_LENGTH}
+        readOnly={busy}
+        value={text}
+        onChange={(event) => setText(event.target.value)}
+      />
+      <Problem error={error} />
+      <button className="primary" disabled={busy || text.trim() === ''}>
+        Add note
+      </button>
+    </form>
+  )
+}
+
+const dates = new Intl.DateTimeFormat(undefined, { dateStyle: 'medium', timeStyle: 'short' })
+
+export function NoteCard(props: { note: Note; onShare(): void; onDelete(): void }) {
+  const { text, createdAt, shareId } = props.note
+  return (
+    <article className="card">
+      <p className="note-text">{text}</p>
+      <footer>
+        <time dateTime={createdAt}>{dates.format(new Date(createdAt))}</time>
+        {shareId ? (
+          <a className="badge good" href={`/shared/${shareId}`} target="_blank">
+            Shared: open link
+          </a>
+        ) : (
+          <button className="quiet" onClick={props.onShare}>
+            Share
+          </button>
+        )}
+        <button className="quiet" onClick={props.onDelete}>
+          Delete
+        </button>
+      </footer>
+    </article>
+  )
+}
