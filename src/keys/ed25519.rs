@@ -2,7 +2,7 @@
 //!
 //! Both check the cofactorless equation and insist on a canonical s. They differ only for points
 //! of small order and non-canonical encodings, so dalek judges those and AWS-LC the rest.
-//! `tests/ed25519_differential.rs` holds the two together.
+//! `tests/core/ed25519.rs` holds the two together.
 
 use std::sync::LazyLock;
 
