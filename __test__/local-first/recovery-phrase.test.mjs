@@ -38,6 +38,7 @@ const pasted = {
   capitals: words.join(' ').toUpperCase(),
   'a BOM and CRLF': `\uFEFF${words.join('\r\n')}\r\n`,
   'no-break spaces': words.join('\u00a0'),
+  'UTF-16 read as UTF-8': Buffer.from(`\uFEFF${words.join(' ')}`, 'utf16le').toString(),
   commas: words.join(','),
   'a JSON list': JSON.stringify(words),
   'curly quotes': `“${words.join(' ')}”`,

@@ -66,6 +66,8 @@ fn invalid(cause: &str) -> Error {
 fn explain(digits: &str) -> String {
     let cause = if digits.is_empty() {
         "is empty"
+    } else if digits.contains('\0') {
+        "holds zero bytes, as a UTF-16 file does when it is read as UTF-8"
     } else if digits.len() == 64 && digits.bytes().all(|byte| byte.is_ascii_hexdigit()) {
         "is a 64-character hex string; it must be base64url, or the 32 bytes themselves"
     } else if unquote(digits).is_some() {

@@ -8,7 +8,8 @@ use super::{PhraseError, WORD_COUNT};
 
 /// Lower case, without ligatures, accents and the invisible characters that sit inside words.
 pub fn fold(phrase: &str) -> Zeroizing<String> {
-    let is_invisible = |c| matches!(c, '\u{ad}' | '\u{200c}' | '\u{200d}' | '\u{2060}');
+    // A UTF-16 file that was read as UTF-8 has a zero beside each letter.
+    let is_invisible = |c| matches!(c, '\0' | '\u{ad}' | '\u{200c}' | '\u{200d}' | '\u{2060}');
     let chars = || {
         phrase
             .nfkd()

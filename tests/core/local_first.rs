@@ -168,6 +168,7 @@ fn a_wrong_secret_is_named_by_its_cause() {
     let a = |count| "A".repeat(count);
     let cases = [
         (String::new(), "empty"),
+        ("A\0".repeat(43), "UTF-16"),
         ("0f".repeat(32), "hex"),
         ("z".repeat(64), "wrong length: 64"),
         (a(42), "wrong length: 42"),

@@ -64,6 +64,8 @@ function parse(text: string): Uint8Array<ArrayBuffer> {
 
 function explain(digits: string): string {
   if (digits === '') return 'is empty'
+  if (digits.includes('\0'))
+    return 'holds zero bytes, as a UTF-16 file does when it is read as UTF-8'
   if (/^[\da-f]{64}$/i.test(digits)) {
     return 'is a 64-character hex string; it must be base64url, or the 32 bytes themselves'
   }

@@ -3,8 +3,8 @@ import { RecoveryPhraseError } from '../../common/recovery-phrase-error.js'
 import { trimEnd, trimStart } from '../text.js'
 
 const WORD_COUNT = 24
-// Accents, and the invisible characters that sit inside words.
-const IGNORED = /\p{M}|\u00ad|\u200c|\u200d|\u2060/gu
+// Accents, the invisible characters that sit inside words, and the zeros of UTF-16 read as UTF-8.
+const IGNORED = /\p{M}|\0|\u00ad|\u200c|\u200d|\u2060/gu
 const SEPARATOR = /[^\p{Alphabetic}\p{N}]/u
 // Where the addon's numbers stop growing.
 const MAX_NUMBER = 2 ** 64
