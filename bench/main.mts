@@ -1,0 +1,47 @@
+// npm run bench [-- part … --chart]. Run it on an otherwise idle machine.
+import { writeFileSync } from 'node:fs'
+import { availableParallelism, cpus } from 'node:os'
+import { parseArgs } from 'node:util'
+import { drawChart } from './chart.mjs'
+import { expressRoute } from './express-route.mjs'
+import { loadTime } from './load-time.mjs'
+import type { Comparison } from './measure.mjs'
+import { proofs } from './proofs.mjs'
+import { firstSight, seenBefore } from './provider-tokens.mjs'
+
+const PARTS = {
+  proofs,
+  'first-sight': firstSight,
+  cached: seenBefore,
+  express: expressRoute,
+  load: loadTime,
+}
+
+const { values, positionals } = parseArgs({
+  options: { chart: { type: 'boolean' } },
+  allowPositionals: true,
+})
+if (!positionals.every((name) => name in PARTS)) {
+  throw new Error(`The parts are ${Object.keys(PARTS).join(', ')}`)
+}
+
+console.log(`Node ${process.version}, ${cpus()[0]?.model}, ${availableParallelism()} cores`)
+const comparisons: Comparison[] = []
+for (const [name, part] of Object.entries(PARTS)) {
+  if (positionals.length > 0 && !positionals.includes(name)) continue
+  for await (const comparison of part()) {
+    const { work, unit, figures, against, ratio, target } = comparison
+    if (comparisons.at(-1)?.work !== work) {
+      console.log(`\n${work}`)
+      for (const [contender, figure] of Object.entries(figures)) {
+        console.log(`  ${contender.padEnd(34)}${figure.toFixed(2).padStart(8)} ${unit}`)
+      }
+    }
+    const verdict = ratio >= target ? 'met' : 'MISSED'
+    console.log(`  ${ratio.toFixed(2)} times the rate of ${against} (target ${target}: ${verdict})`)
+    comparisons.push(comparison)
+  }
+}
+if (values.chart) {
+  writeFileSync(new URL('../docs/images/benchmark.svg', import.meta.url), drawChart(comparisons))
+}
