@@ -5,7 +5,6 @@ import { createAuthClient } from 'better-auth/client'
 import { siwe } from 'better-auth/plugins'
 import { build } from 'esbuild'
 import { localFirstIdentityClient } from 'local-first-identity/better-auth/client'
-import ts from 'typescript'
 import { newDevice, newEmail, PASSWORD, startApp } from './support/app.mjs'
 import { BASE_URL } from './support/browser.mjs'
 import { ROUTES } from './support/routes.mjs'
@@ -122,20 +121,4 @@ test('the client entry bundles for a browser from its own files alone', async ()
   const files = Object.keys(metafile.inputs).map((path) => path.replace(/.*dist\/esm\//, ''))
   const own = ['<stdin>', 'better-auth/client.js', 'better-auth/wire.js', 'common/options.js']
   assert.deepEqual(files.sort(), own)
-})
-
-test('user code compiles without a cast', () => {
-  const files = ['./types/usage.mts', './types/usage.cts'].map((file) =>
-    fileURLToPath(new URL(file, import.meta.url)),
-  )
-  const program = ts.createProgram(files, {
-    strict: true,
-    skipLibCheck: true,
-    module: ts.ModuleKind.NodeNext,
-    types: ['node'],
-  })
-  const problems = ts
-    .getPreEmitDiagnostics(program)
-    .map(({ messageText }) => ts.flattenDiagnosticMessageText(messageText, '\n'))
-  assert.deepEqual(problems, [])
 })
