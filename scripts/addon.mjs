@@ -4,11 +4,12 @@ import { run } from './run.mjs'
 /**
  * Compiles the addon and puts it at `destination`.
  * @param {string} destination
- * @param {{ command: string, args: string[], env?: NodeJS.ProcessEnv }} [cargo]
+ * @param {{ command: string, args: string[], finalFlags?: string[], env?: NodeJS.ProcessEnv }} [cargo]
  */
 export function buildAddon(destination, cargo = { command: 'cargo', args: ['rustc'] }) {
   const addon = ['--locked', '--release', '--lib', '--crate-type=cdylib', '--features=node']
   const args = [...cargo.args, ...addon, '--message-format=json-render-diagnostics']
+  if (cargo.finalFlags?.length) args.push('--', ...cargo.finalFlags)
   const messages = run(cargo.command, args, {
     env: { ...process.env, ...cargo.env },
     stdio: ['ignore', 'pipe', 'inherit'],

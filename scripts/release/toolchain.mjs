@@ -1,6 +1,6 @@
 // How cargo is called for a target. On Linux zig compiles the C and links, for every system.
 // macOS and Windows build their own targets with their own toolchains.
-import { existsSync, writeFileSync } from 'node:fs'
+import { copyFileSync, existsSync, writeFileSync } from 'node:fs'
 import { delimiter, join } from 'node:path'
 import { run } from '../run.mjs'
 import { aptInstall, aptOffers, output, pipTools, toolFolder } from './tools.mjs'
@@ -10,7 +10,12 @@ export const OLDEST_MACOS = '13.0'
 
 /**
  * @typedef {import('./targets.mjs').Target} Target
- * @typedef {{ command: string, args: string[], env: NodeJS.ProcessEnv, rustFlags: string[] }} Cargo
+ * @typedef {object} Cargo
+ * @property {string} command
+ * @property {string[]} args
+ * @property {NodeJS.ProcessEnv} env
+ * @property {string[]} rustFlags for every crate
+ * @property {string[]} [finalFlags] for the addon alone
  */
 
 /** @param {Target} target */
@@ -46,6 +51,21 @@ function provideStd(triple, cargo) {
 
 export const zigTools = () => pipTools(['ziglang==0.15.2', 'cargo-zigbuild==0.24.1'])
 
+/** zig's own linker fails on these objects, so Rust's LLD links them against zig's libSystem. */
+function machOLinkFlags() {
+  const libraries = toolFolder('macos-libraries', (folder) => {
+    const system = join(zigTools(), 'ziglang/lib/libc/darwin/libSystem.tbd')
+    // Rust names all four, but takes nothing from them that libSystem lacks.
+    for (const name of ['System', 'c', 'm', 'iconv']) {
+      copyFileSync(system, join(folder, `lib${name}.tbd`))
+    }
+  })
+  const lld = join(output('rustc', ['--print=target-libdir']).trim(), '../bin/rust-lld')
+  // The linker strips, since Debian's Rust lacks the tool that would do it afterwards.
+  const strip = ['-Cstrip=none', '-Clink-args=-x -S']
+  return [`-Clinker=${lld}`, '-Clinker-flavor=ld64.lld', `-Lnative=${libraries}`, ...strip]
+}
+
 /**
  * @param {Target} target
  * @param {Cargo} cargo
@@ -56,6 +76,7 @@ function useZig({ os, libc }, cargo) {
   cargo.env.PATH = [join(tools, 'ziglang'), process.env.PATH].join(delimiter)
   cargo.env.PYTHONPATH = tools
   if (libc === 'musl') cargo.rustFlags.push('-Ctarget-feature=-crt-static')
+  if (os === 'darwin') cargo.finalFlags = machOLinkFlags()
   if (os === 'win32') {
     // The jitter library exports its own symbols, which turns off the export of the entry point.
     cargo.env.AWS_LC_SYS_NO_JITTER_ENTROPY = '1'

@@ -1,13 +1,12 @@
 // Runs the vectors, every signature algorithm and Workers on one binary in one runtime.
 // jose, in this process, signs what the binary verifies and verifies what the binary signs.
 import assert from 'node:assert/strict'
-import { cpSync, readFileSync, writeFileSync } from 'node:fs'
+import { closeSync, cpSync, openSync, readFileSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { createLocalJWKSet, exportJWK, generateKeyPair, jwtVerify, SignJWT } from 'jose'
-import { root } from '../run.mjs'
+import { root, run } from '../run.mjs'
 import { stageMain, stagePlatform } from './pack.mjs'
 import { createApp } from './scratch.mjs'
-import { output } from './tools.mjs'
 
 const VERIFIED = 'RS256 RS384 RS512 PS256 PS384 PS512 ES256 ES384 ES512 EdDSA'.split(' ')
 const SIGNED = ['EdDSA', 'ES256', 'ES384', 'ES512', 'RS256']
@@ -51,8 +50,15 @@ export async function runVectors(target, { command, args = [], env, prepare }) {
   writeFileSync(join(app, 'signatures.json'), JSON.stringify(input))
 
   for (const program of ['vectors.mjs', 'signatures.mjs', 'workers.mjs']) {
-    const options = { cwd: app, env: { ...process.env, ...env }, timeout: 600_000 }
-    output(command, [...args, program], options)
+    // Node under Wine can write to a file, but not to a pipe.
+    const log = openSync(join(app, 'log'), 'w')
+    try {
+      const options = { cwd: app, env: { ...process.env, ...env }, timeout: 600_000 }
+      run(command, [...args, program], { ...options, stdio: ['ignore', log, log] })
+    } finally {
+      closeSync(log)
+      process.stderr.write(readFileSync(join(app, 'log')))
+    }
   }
 
   const { runtime, signed } = JSON.parse(readFileSync(join(app, 'signed.json'), 'utf8'))
