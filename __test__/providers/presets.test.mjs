@@ -151,6 +151,11 @@ test('fromEnv takes a list, and names what is wrong with it', () => {
   assert.throws(() => read('convex'), /CONVEX_SITE_URL is wrong: .*https/)
 })
 
+test('fromEnv finds names that an env file has left a BOM or blank line on', () => {
+  const [provider] = providers.fromEnv({ '\uFEFFAUTH_PROVIDER': 'privy', ' \nPRIVY_APP_ID': 'a' })
+  assert.equal(provider.name, 'privy')
+})
+
 test("betterAuth follows a changed base path, and a preset's facts can be replaced", async (t) => {
   const { fetch } = await standIn(t, 'https://app.example/v2/auth/jwks')
   const token = await signers.ES256.sign({ iss: 'https://app.example', aud: 'https://app.example' })

@@ -1,5 +1,5 @@
 import { invalidOption } from '../common/options.js'
-import { ENV_PRESETS, findPreset } from '../server/providers/from-env.js'
+import { ENV_PRESETS, findPreset, readVariable } from '../server/providers/from-env.js'
 import { providers } from '../server/providers/index.js'
 import type { Provider } from '../server/providers/provider.js'
 import type { Flag, Invocation } from './command.js'
@@ -39,7 +39,7 @@ export async function providerFromFlags({ flags }: Invocation): Promise<Provider
 
   if (preset) {
     const flag = flagOf(preset.option)
-    const value = flags[flag] ?? process.env[preset.variable]
+    const value = flags[flag] ?? readVariable(process.env, preset.variable)
     if (!value) throw invalidOption(`${preset.name} needs --${flag} or ${preset.variable}`)
     return preset.make(value, options)
   }

@@ -2,7 +2,7 @@ import { invalidOption } from '../common/options.js'
 import type { AuthResult, ProofResult } from '../common/result.js'
 import { verifyLocalFirstIdentityProof } from '../index.js'
 import { createAuthenticator } from '../server/authenticator.js'
-import { presetsFromEnv } from '../server/providers/from-env.js'
+import { presetsFromEnv, readVariable } from '../server/providers/from-env.js'
 import type { AuthEvent } from '../server/types.js'
 import { secondsFlag } from './arguments.js'
 import { EXIT, type Command, type Invocation } from './command.js'
@@ -56,7 +56,7 @@ async function createCheck(
   const maxTtlSeconds = secondsFlag(invocation, 'max-ttl-seconds')
   const clockToleranceSeconds = secondsFlag(invocation, 'clock-tolerance-seconds')
   const flagged = await providerFromFlags(invocation)
-  const hasProviders = flagged !== undefined || Boolean(process.env.AUTH_PROVIDER)
+  const hasProviders = flagged !== undefined || readVariable(process.env, 'AUTH_PROVIDER') !== ''
   if (audience === undefined && !hasProviders) {
     throw invalidOption('verify needs --audience, --provider, --issuer or AUTH_PROVIDER')
   }

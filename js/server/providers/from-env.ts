@@ -53,14 +53,13 @@ export function fromEnv(env: Env = process.env): Provider[] {
 /** `options` go to every preset. */
 export function presetsFromEnv(env: Env, options: ProviderOptions): Provider[] {
   if (!isRecord(env)) throw invalidOption(`providers.fromEnv takes an object, not ${kindOf(env)}`)
-  const read = (variable: string): string => tidy(String(env[variable] ?? ''))
-  const names = read('AUTH_PROVIDER').split(',').map(tidy).filter(Boolean)
+  const names = readVariable(env, 'AUTH_PROVIDER').split(',').map(tidy).filter(Boolean)
   if (names.length === 0) {
     throw invalidOption(`AUTH_PROVIDER is not set; it lists one or more of ${KNOWN_NAMES}`)
   }
   const chosen = names.map((name, index) => findPreset(`AUTH_PROVIDER's entry ${index + 1}`, name))
   return [...new Set(chosen)].map(({ name, variable, make }) => {
-    const value = read(variable)
+    const value = readVariable(env, variable)
     if (value === '') throw invalidOption(`${variable} is not set, and ${name} needs it`)
     try {
       return make(value, options)
@@ -68,6 +67,14 @@ export function presetsFromEnv(env: Env, options: ProviderOptions): Provider[] {
       throw invalidOption(`${variable} is wrong: ${(error as Error).message}`)
     }
   })
+}
+
+/** Empty if it is not set. */
+export function readVariable(env: Env, variable: string): string {
+  // Node's --env-file leaves a file's BOM, or a line of spaces, in front of the next name.
+  const name =
+    env[variable] === undefined && Object.keys(env).find((key) => key.trim() === variable)
+  return tidy(String(env[name || variable] ?? ''))
 }
 
 /** Takes `better-auth` and `BETTER_AUTH` as well. `source` says where the name stood. */
