@@ -1,7 +1,7 @@
 // How cargo is called for a target. On Linux zig compiles the C and links, for every system.
 // macOS and Windows build their own targets with their own toolchains.
 import { copyFileSync, existsSync, writeFileSync } from 'node:fs'
-import { delimiter, join } from 'node:path'
+import { join } from 'node:path'
 import { run } from '../run.mjs'
 import { aptInstall, aptOffers, output, pipTools, toolFolder } from './tools.mjs'
 
@@ -73,8 +73,9 @@ function machOLinkFlags() {
 function useZig({ os, libc }, cargo) {
   const tools = zigTools()
   cargo.command = join(tools, 'bin/cargo-zigbuild')
-  cargo.env.PATH = [join(tools, 'ziglang'), process.env.PATH].join(delimiter)
-  cargo.env.PYTHONPATH = tools
+  // Otherwise each of some 400 C files starts Python first, only to find zig.
+  cargo.env.CARGO_ZIGBUILD_PYTHON_PATH = 'false'
+  cargo.env.CARGO_ZIGBUILD_ZIG_PATH = join(tools, 'ziglang/zig')
   if (libc === 'musl') cargo.rustFlags.push('-Ctarget-feature=-crt-static')
   if (os === 'darwin') cargo.finalFlags = machOLinkFlags()
   if (os === 'win32') {
