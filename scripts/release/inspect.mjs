@@ -2,7 +2,7 @@
 import { existsSync, statSync } from 'node:fs'
 import { join } from 'node:path'
 import { run } from '../run.mjs'
-import { OLDEST_GLIBC, OLDEST_MACOS } from './toolchain.mjs'
+import { INSTALL_NAME, OLDEST_GLIBC, OLDEST_MACOS } from './toolchain.mjs'
 import { aptInstall, aptOffers, output } from './tools.mjs'
 
 const MAX_BYTES = 4_000_000
@@ -51,14 +51,12 @@ function readFacts({ binary, os }) {
     return output(llvmTool('llvm-nm'), [table, '--defined-only', binary])
   }
   const floors = os === 'darwin' ? /^\s*Version: ([\d.]+)/gm : /GLIBC_([\d.]+)/g
+  const [needed = ''] = captures(headers, /NeededLibraries \[([^\]]*)\]/g)
   return {
     format,
     bytes: statSync(binary).size,
     exported: format.startsWith('COFF') ? headers : listSymbols(),
-    libraries:
-      captures(headers, /NeededLibraries \[([^\]]*)\]/g)
-        .join(' ')
-        .match(/\S+/g) ?? [],
+    libraries: needed.split(/\s+/).filter((name) => name !== '' && name !== INSTALL_NAME),
     floor: captures(headers, floors).sort(byVersion).at(-1),
   }
 }

@@ -8,6 +8,9 @@ import { aptInstall, aptOffers, output, pipTools, toolFolder } from './tools.mjs
 export const OLDEST_GLIBC = '2.17'
 export const OLDEST_MACOS = '13.0'
 
+/** A macOS library records its own name, which would otherwise be a path on the builder. */
+export const INSTALL_NAME = '@rpath/local-first-identity.node'
+
 /**
  * @typedef {import('./targets.mjs').Target} Target
  * @typedef {object} Cargo
@@ -15,7 +18,7 @@ export const OLDEST_MACOS = '13.0'
  * @property {string[]} args
  * @property {NodeJS.ProcessEnv} env
  * @property {string[]} rustFlags for every crate
- * @property {string[]} [finalFlags] for the addon alone
+ * @property {string[]} finalFlags for the addon alone
  */
 
 /** @param {Target} target */
@@ -77,7 +80,7 @@ function useZig({ os, libc }, cargo) {
   cargo.env.CARGO_ZIGBUILD_PYTHON_PATH = 'false'
   cargo.env.CARGO_ZIGBUILD_ZIG_PATH = join(tools, 'ziglang/zig')
   if (libc === 'musl') cargo.rustFlags.push('-Ctarget-feature=-crt-static')
-  if (os === 'darwin') cargo.finalFlags = machOLinkFlags()
+  if (os === 'darwin') cargo.finalFlags.push(...machOLinkFlags())
   if (os === 'win32') {
     // The jitter library exports its own symbols, which turns off the export of the entry point.
     cargo.env.AWS_LC_SYS_NO_JITTER_ENTROPY = '1'
@@ -107,9 +110,13 @@ export function cargoFor(target) {
     args: ['rustc', `--target=${triple}${floor}`],
     env: target.os === 'darwin' ? { MACOSX_DEPLOYMENT_TARGET: OLDEST_MACOS } : {},
     rustFlags: [],
+    finalFlags: [],
   }
   provideStd(triple, cargo)
   if (onLinux) useZig(target, cargo)
+  if (target.os === 'darwin') {
+    cargo.finalFlags.push(`-Clink-args=-install_name ${INSTALL_NAME}`)
+  }
   // Otherwise users would need the Visual C++ redistributable.
   if (process.platform === 'win32') cargo.rustFlags.push('-Ctarget-feature=+crt-static')
   return cargo
