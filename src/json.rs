@@ -31,6 +31,10 @@ impl<'a> Value<'a> {
     }
 
     pub fn as_str(self) -> Option<Cow<'a, str>> {
+        let inside = self.source().strip_prefix('"')?.strip_suffix('"')?;
+        if !inside.contains('\\') {
+            return Some(Cow::Borrowed(inside));
+        }
         serde_json::from_str::<Text>(self.source())
             .ok()
             .map(|text| text.0)

@@ -20,6 +20,8 @@ function heapMiB() {
 const before = heapMiB()
 for (let user = 0; user < count; user++) {
   const text = surroundings + issuer.issue({ sub: `user-${user}`, ...claims })
+  // Twice, since an entry is at its largest once its token has come again.
+  await auth.verify(text.slice(surroundings.length))
   const result = await auth.verify(text.slice(surroundings.length))
   if (!result.ok) throw new Error(result.error)
 }

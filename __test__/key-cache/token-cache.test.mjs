@@ -4,13 +4,25 @@ import { createSigner } from '../support/provider.mjs'
 import { assertAccepted, assertRefused } from '../support/verdicts.mjs'
 import { setUp } from './set-up.mjs'
 
-// A signature check builds a new result, so getting the very same object shows that there was none.
+/**
+ * The result that the cache keeps, which is built when a token comes a second time. A signature
+ * check builds a new one, so getting this very object later shows that there was none.
+ */
+async function cachedResult(auth, token) {
+  const first = assertAccepted(await auth.verify(token))
+  const second = await auth.verify(token)
+  assert.deepEqual(second, first)
+  return second
+}
 
 test('a token seen before is answered from the cache, unless that is off', async (t) => {
   const cached = await setUp(t)
-  assert.equal(await cached.auth.verify(cached.token), await cached.auth.verify(cached.token))
+  assert.equal(
+    await cachedResult(cached.auth, cached.token),
+    await cached.auth.verify(cached.token),
+  )
   const { auth, token } = await setUp(t, {}, { cache: false })
-  assert.notEqual(assertAccepted(await auth.verify(token)), await auth.verify(token))
+  assert.notEqual(await cachedResult(auth, token), await auth.verify(token))
 })
 
 test("a cached token's signature vouches for no other claims", async (t) => {
@@ -24,7 +36,7 @@ test("a cached token's signature vouches for no other claims", async (t) => {
 test('a cached answer holds only while the clock rule does', async (t) => {
   const { auth, signer, start, clock } = await setUp(t, {}, { clockToleranceSeconds: 5 })
   const token = await signer.sign({ iat: start, exp: start + 100 })
-  const first = assertAccepted(await auth.verify(token))
+  const first = await cachedResult(auth, token)
   clock.elapsed = 104.5
   assert.equal(await auth.verify(token), first)
   clock.elapsed = 105
@@ -35,7 +47,7 @@ test('a cached answer holds only while the clock rule does', async (t) => {
 
 test('a cached answer survives a new key, but not the removal of its own', async (t) => {
   const { auth, token, endpoint } = await setUp(t)
-  const first = assertAccepted(await auth.verify(token))
+  const first = await cachedResult(auth, token)
   endpoint.signers.push(await createSigner())
   await auth.preload()
   assert.equal(await auth.verify(token), first)
@@ -47,7 +59,7 @@ test('a cached answer survives a new key, but not the removal of its own', async
 test("one caller can't change what the next one gets", async (t) => {
   const { auth, signer } = await setUp(t)
   const token = await signer.sign({ scope: 'read', org: { roles: [{ name: 'viewer' }] } })
-  const result = await auth.verify(token)
+  const result = await cachedResult(auth, token)
   const copy = structuredClone(result)
   const changes = [
     () => (result.id = 'admin'),
@@ -62,7 +74,7 @@ test("one caller can't change what the next one gets", async (t) => {
 test('when it is full, the least recently used token goes', async (t) => {
   const { auth, signer } = await setUp(t, {}, { cache: { maxEntries: 2 } })
   const [a, b, c] = await Promise.all(['a', 'b', 'c'].map((sub) => signer.sign({ sub })))
-  const first = { a: await auth.verify(a), b: await auth.verify(b) }
+  const first = { a: await cachedResult(auth, a), b: await cachedResult(auth, b) }
   await auth.verify(a)
   await auth.verify(c)
   assert.equal(await auth.verify(a), first.a)

@@ -1,7 +1,6 @@
 // Who a credential belongs to, before the route's rules and the app's stores have their say.
 import type { NativeToken } from '../../addon/binding.js'
 import type { Authenticated, Rejection } from '../../common/result.js'
-import type { KeySource } from '../keys/key-source.js'
 
 /** A verified token. It may be cached, so all that a caller sees of it is frozen. */
 export interface TokenCaller {
@@ -12,10 +11,8 @@ export interface TokenCaller {
   acceptedUntil: number
   /** Names the token in a store. Empty without `revocations`. */
   fingerprint: string
-  verifiedAt: number
-  /** Absent for self-signed tokens and static keys. */
-  keys: KeySource | undefined
-  keysGeneration: number
+  /** How many JSON values the result holds, which tells its size. */
+  valueCount: number
 }
 
 export type Caller =
@@ -26,20 +23,44 @@ export type Caller =
 
 const NO_CLAIMS = Object.freeze({})
 
-/** `provider` is the name of the one that signed it, if any did. */
-export function tokenResult(token: NativeToken, provider: string | null): Authenticated {
-  const [, , id, isAnonymous, email, emailVerified, scopes, , expiresAt, , claims] = token
-  return Object.freeze({
-    ok: true,
+/** `providerNames` are in the order that Rust was given the providers. */
+export function tokenCaller(
+  token: NativeToken,
+  providerNames: readonly string[],
+  toleranceSeconds: number,
+): TokenCaller {
+  const [
+    ,
+    index,
     id,
-    authMode: isAnonymous ? 'anonymous' : provider === null ? 'local-first' : 'external',
-    provider,
+    isAnonymous,
     email,
     emailVerified,
-    scopes: Object.freeze(scopes),
-    claims,
+    scopes,
+    issuedAt,
     expiresAt,
-  })
+    fingerprint,
+    claims,
+  ] = token
+  const provider = index === null ? null : (providerNames[index] ?? '')
+  return {
+    kind: 'token',
+    result: Object.freeze({
+      ok: true,
+      id,
+      authMode: isAnonymous ? 'anonymous' : provider === null ? 'local-first' : 'external',
+      provider,
+      email,
+      emailVerified,
+      scopes: Object.freeze(scopes),
+      claims,
+      expiresAt,
+    }),
+    issuedAt,
+    acceptedUntil: expiresAt + toleranceSeconds,
+    fingerprint: fingerprint ?? '',
+    valueCount: freezeDeep(claims) + scopes.length,
+  }
 }
 
 /** For a credential that is a secret and says nothing itself. */
@@ -63,7 +84,7 @@ export function secretResult(
 }
 
 /** Freezes parsed JSON, which Rust has limited in depth, and counts the values in it. */
-export function freezeDeep(json: object): number {
+function freezeDeep(json: object): number {
   let count = 0
   for (const value of Object.values(json)) {
     count += typeof value === 'object' && value !== null ? 1 + freezeDeep(value) : 1

@@ -1,12 +1,17 @@
 // From a credential to its caller: the cache, then Rust, and a fetch only where keys are lacking.
 import { isTokenText, rejectNonToken } from '../../addon/arguments.js'
-import { addon, type NativeVerdict, type NativeVerifier } from '../../addon/binding.js'
+import {
+  addon,
+  type NativeToken,
+  type NativeVerdict,
+  type NativeVerifier,
+} from '../../addon/binding.js'
 import { reject, type RejectionCode } from '../../common/result.js'
 import type { Configuration } from '../authenticator-options.js'
 import type { Clock } from '../clock.js'
 import { KeySource } from '../keys/key-source.js'
-import { freezeDeep, secretResult, tokenResult, type Caller, type TokenCaller } from './callers.js'
-import { TokenCache } from './token-cache.js'
+import { secretResult, tokenCaller, type Caller, type TokenCaller } from './callers.js'
+import { TokenCache, type Check } from './token-cache.js'
 
 /** What a newer key set might answer differently. */
 const KEY_FAULTS: readonly RejectionCode[] = [
@@ -15,27 +20,18 @@ const KEY_FAULTS: readonly RejectionCode[] = [
   'unsupported-algorithm',
 ]
 
-// What V8 spends on an entry and on each JSON value, rounded up. Text may take two bytes a letter.
-const ENTRY_BYTES = 768
-const VALUE_BYTES = 96
-
 /** One answer from Rust. */
-interface Attempt {
-  credential: string
+interface Attempt extends Check {
   isFromUrl: boolean
   verdict: NativeVerdict
-  jsonLength: number
-  now: number
-  /** Set where the verdict rests on fetched keys. */
-  keys: KeySource | undefined
 }
 
 export class Identifier {
   /** By provider. Static keys have no source. */
   readonly keySources: readonly (KeySource | undefined)[]
-  readonly #names: readonly string[]
+  readonly #toCaller: (token: NativeToken) => TokenCaller
   readonly #verifier: NativeVerifier
-  readonly #cache: TokenCache<TokenCaller> | undefined
+  readonly #cache: TokenCache | undefined
   readonly #clock: Clock
 
   constructor(config: Configuration) {
@@ -58,9 +54,11 @@ export class Identifier {
       }
       return undefined
     })
-    this.#names = providers.map(({ rules }) => rules.name)
+    const names = providers.map(({ rules }) => rules.name)
+    this.#toCaller = (token) => tokenCaller(token, names, clock.toleranceSeconds)
     this.#verifier = verifier
-    this.#cache = maxCachedTokens === undefined ? undefined : new TokenCache(maxCachedTokens)
+    this.#cache =
+      maxCachedTokens === undefined ? undefined : new TokenCache(maxCachedTokens, this.#toCaller)
     this.#clock = clock
   }
 
@@ -70,8 +68,8 @@ export class Identifier {
       return { kind: 'refused', result: rejectNonToken(credential, 'A credential is required') }
     }
     const now = this.#clock.now()
-    const known = this.#cache?.get(credential)
-    if (known && stillHolds(known, now)) return known
+    const known = this.#cache?.find(credential, now)
+    if (known) return known
 
     const attempt = this.#attempt(credential, isFromUrl, now)
     const { keys } = attempt
@@ -103,11 +101,11 @@ export class Identifier {
     const json = this.#verifier.verify(credential, now, isFromUrl)
     const verdict: NativeVerdict = JSON.parse(json)
     const keys = verdict[1] === null ? undefined : this.keySources[verdict[1]]
-    return { credential, isFromUrl, verdict, jsonLength: json.length, now, keys }
+    return { credential, isFromUrl, verdict, json, now, keys }
   }
 
-  /** Must follow its attempt with no `await` between, or it could note a later generation. */
-  #conclude({ credential, verdict, jsonLength, now, keys }: Attempt): Caller {
+  #conclude(attempt: Attempt): Caller {
+    const { verdict } = attempt
     switch (verdict[0]) {
       case 'refused':
         return { kind: 'refused', result: reject(verdict[2], verdict[3]) }
@@ -116,27 +114,10 @@ export class Identifier {
       case 'api-key':
         return { kind: 'unchecked-api-key', hash: verdict[2] }
     }
-    const [, provider, , , , , scopes, issuedAt, expiresAt, fingerprint, claims] = verdict
-    const valueCount = freezeDeep(claims) + scopes.length
-    const caller: TokenCaller = {
-      kind: 'token',
-      result: tokenResult(verdict, provider === null ? null : (this.#names[provider] ?? '')),
-      issuedAt,
-      acceptedUntil: expiresAt + this.#clock.toleranceSeconds,
-      fingerprint: fingerprint ?? '',
-      verifiedAt: now,
-      keys,
-      keysGeneration: keys?.generation ?? 0,
-    }
-    this.#cache?.set(credential, caller, ENTRY_BYTES + 2 * jsonLength + VALUE_BYTES * valueCount)
+    const caller = this.#toCaller(verdict)
+    this.#cache?.keep(attempt, caller)
     return caller
   }
-}
-
-function stillHolds({ verifiedAt, acceptedUntil, keys, keysGeneration }: TokenCaller, now: number) {
-  // On a clock that was set back, the token may not have started yet.
-  if (now < verifiedAt || now >= acceptedUntil) return false
-  return !keys || (keys.generation === keysGeneration && keys.serves(now))
 }
 
 const isKeyFault = ({ verdict }: Attempt): boolean =>

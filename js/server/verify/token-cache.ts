@@ -1,79 +1,61 @@
-// Bounded in entries and in bytes, because anyone can mint valid local-first tokens.
+// When the answer for a token that was seen before still holds.
+import type { NativeToken } from '../../addon/binding.js'
+import type { KeySource } from '../keys/key-source.js'
+import type { TokenCaller } from './callers.js'
+import { RecentTokens } from './recent-tokens.js'
 
-// The limit is 32 MiB for the default 10,000 entries, and in proportion above that.
-// Sizes are estimates, so some of it stays in reserve.
-const MIN_BUDGET_BYTES = 30 * 1024 * 1024
-const BUDGET_BYTES_PER_ENTRY = MIN_BUDGET_BYTES / 10_000
+// What V8 spends on an entry and on each JSON value, rounded up. Text may take two bytes a letter.
+const ENTRY_BYTES = 640
+const VALUE_BYTES = 80
 
-// The end of the signature finds an entry: hashing a whole token costs more than all the rest
-// of a hit. V8 copies slices up to this length, so the key keeps no longer text alive.
-const KEY_LENGTH = 12
-
-interface Entry<Value> {
-  key: string
-  token: string
-  value: Value
-  bytes: number
-  older: Entry<Value> | undefined
-  newer: Entry<Value> | undefined
+/** How a verdict came about. */
+export interface Check {
+  credential: string
+  /** The verdict as Rust gave it. */
+  json: string
+  now: number
+  /** Set where the verdict rests on fetched keys. */
+  keys: KeySource | undefined
 }
 
-/** Drops the least recently used token first. */
-export class TokenCache<Value> {
-  readonly #entries = new Map<string, Entry<Value>>()
-  readonly #maxEntries: number
-  #freeBytes: number
-  #oldest: Entry<Value> | undefined
-  #newest: Entry<Value> | undefined
+interface Known {
+  /** JSON until the token comes again: keeping one string costs the collector far less. */
+  answer: string | TokenCaller
+  verifiedAt: number
+  acceptedUntil: number
+  keys: KeySource | undefined
+  keysGeneration: number | undefined
+}
 
-  constructor(maxEntries: number) {
-    this.#maxEntries = maxEntries
-    this.#freeBytes = Math.max(MIN_BUDGET_BYTES, maxEntries * BUDGET_BYTES_PER_ENTRY)
+export class TokenCache {
+  readonly #tokens: RecentTokens<Known>
+
+  constructor(
+    maxEntries: number,
+    private readonly toCaller: (token: NativeToken) => TokenCaller,
+  ) {
+    this.#tokens = new RecentTokens(maxEntries)
   }
 
-  get(token: string): Value | undefined {
-    const entry = this.#entries.get(token.slice(-KEY_LENGTH))
-    if (entry?.token !== token) return undefined
-    this.#unlink(entry)
-    this.#append(entry)
-    return entry.value
+  find(token: string, now: number): TokenCaller | undefined {
+    const known = this.#tokens.get(token)
+    // On a clock that was set back, the token may not have started yet.
+    if (!known || now < known.verifiedAt || now >= known.acceptedUntil) return undefined
+    const { keys } = known
+    if (keys && (keys.generation !== known.keysGeneration || !keys.serves(now))) return undefined
+    if (typeof known.answer === 'string') known.answer = this.toCaller(JSON.parse(known.answer))
+    return known.answer
   }
 
-  set(token: string, value: Value, valueBytes: number): void {
-    const key = token.slice(-KEY_LENGTH)
-    const replaced = this.#entries.get(key)
-    if (replaced) this.#drop(replaced)
-    const bytes = token.length + valueBytes
-    while (this.#oldest && (this.#entries.size >= this.#maxEntries || this.#freeBytes < bytes)) {
-      this.#drop(this.#oldest)
+  /** Must follow the check with no `await` between, or it could note a later set of keys. */
+  keep({ credential, json, now, keys }: Check, { acceptedUntil, valueCount }: TokenCaller): void {
+    const known = {
+      answer: json,
+      verifiedAt: now,
+      acceptedUntil,
+      keys,
+      keysGeneration: keys?.generation,
     }
-    const entry = { key, token: detach(token), value, bytes, older: undefined, newer: undefined }
-    this.#entries.set(key, entry)
-    this.#freeBytes -= bytes
-    this.#append(entry)
-  }
-
-  #drop(entry: Entry<Value>): void {
-    this.#entries.delete(entry.key)
-    this.#freeBytes += entry.bytes
-    this.#unlink(entry)
-  }
-
-  #unlink({ older, newer }: Entry<Value>): void {
-    if (older) older.newer = newer
-    else this.#oldest = newer
-    if (newer) newer.older = older
-    else this.#newest = older
-  }
-
-  #append(entry: Entry<Value>): void {
-    entry.older = this.#newest
-    entry.newer = undefined
-    if (this.#newest) this.#newest.newer = entry
-    else this.#oldest = entry
-    this.#newest = entry
+    this.#tokens.set(credential, known, ENTRY_BYTES + 2 * json.length + VALUE_BYTES * valueCount)
   }
 }
-
-/** A token cut from a larger text would keep all of that text alive. A verified one is ASCII. */
-const detach = (token: string): string => Buffer.from(token, 'latin1').toString('latin1')
