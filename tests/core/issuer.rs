@@ -1,4 +1,5 @@
 use local_first_identity::issuer::Issuer;
+use local_first_identity::jwt::MAX_TOKEN_BYTES;
 use local_first_identity::keys::generate_pem;
 use serde_json::json;
 use sha2::{Digest, Sha256};
@@ -52,4 +53,14 @@ fn claims_that_would_make_a_wrong_token_are_refused() {
     for claims in cases {
         assert_eq!(issue(claims).unwrap_err().code(), "invalid-option");
     }
+}
+
+#[test]
+fn the_largest_token_that_it_issues_is_the_largest_that_passes() {
+    let issuer = issuer(&[&generate_pem("EdDSA").unwrap()]);
+    let issue = |length| issuer.issue(&json!({ "sub": "a".repeat(length) }).to_string(), NOW, 60);
+    let lengths: Vec<_> = (1..MAX_TOKEN_BYTES).collect();
+    let largest = issue(lengths.partition_point(|&length| issue(length).is_ok())).unwrap();
+    assert_eq!(largest.len(), MAX_TOKEN_BYTES);
+    assert!(check(&verifier(&[issuer.jwks()["keys"][0].take()]), &largest).is_ok());
 }

@@ -236,3 +236,13 @@ fn a_new_set_tells_whether_a_key_was_lost_and_a_useless_one_is_refused() {
         Ok(true)
     );
 }
+
+#[test]
+fn a_member_that_is_null_counts_as_absent() {
+    let signer = Signer::ed25519(1);
+    let mut jwk = signer.jwk.clone();
+    for name in ["kid", "alg", "use", "key_ops", "d"] {
+        jwk[name] = Value::Null;
+    }
+    assert!(check(&verifier(&[jwk]), &naming(&signer, json!("any"))).is_ok());
+}

@@ -1,5 +1,6 @@
 use std::sync::LazyLock;
 
+use local_first_identity::credential::Verifier;
 use local_first_identity::jwt::Clock;
 use local_first_identity::local_first::{
     Audience, Identity, MAX_TTL_SECONDS, Rules, Secret, account_id,
@@ -8,7 +9,7 @@ use local_first_identity::rejection::Code;
 use serde_json::{Value, json};
 use sha2::{Digest, Sha256};
 
-use crate::support::{CLOCK, NOW, Signer, assert_refused, encode};
+use crate::support::{CLOCK, NOW, Signer, assert_refused, check, encode};
 
 static VECTORS: LazyLock<Value> = LazyLock::new(|| {
     serde_json::from_str(include_str!("../../__test__/fixtures/local-first.json")).unwrap()
@@ -183,4 +184,11 @@ fn a_wrong_secret_is_named_by_its_cause() {
         assert_eq!(error.code(), "invalid-secret");
         assert!(error.to_string().contains(cause), "{error}");
     }
+}
+
+#[test]
+fn the_one_verifier_tells_an_anonymous_token_from_a_users() {
+    let verifier = Verifier::new(Some(rules().audience), vec![], None, Default::default()).unwrap();
+    let is_anonymous = |name| check(&verifier, token(name)).unwrap().user.is_anonymous;
+    assert!(is_anonymous("anonymous issuer") && !is_anonymous("as minted"));
 }

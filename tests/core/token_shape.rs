@@ -1,8 +1,9 @@
+use local_first_identity::credential::Verdict;
 use local_first_identity::jwt::MAX_TOKEN_BYTES;
 use local_first_identity::rejection::Code;
 use serde_json::json;
 
-use crate::support::{Signer, assert_refused, check, claims, encode, verifier};
+use crate::support::{CLOCK, Signer, assert_refused, check, claims, encode, verifier};
 
 const HEADER: &str = r#"{"alg":"EdDSA"}"#;
 
@@ -104,5 +105,16 @@ fn a_registered_claim_may_stand_only_once_however_it_is_spelt() {
         with(r#""nbf":-1e999"#),
         Code::InvalidClaims,
         "nbf must be a number",
+    );
+}
+
+#[test]
+fn the_app_gets_the_very_claims_that_were_signed() {
+    let signer = Signer::ed25519(1);
+    let verifier = verifier(&[signer.jwk_with(json!({}))]);
+    let claims = claims_after(r#" "big": 12345678901234567890123 "#);
+    let token = signer.sign_text(HEADER, &claims);
+    assert!(
+        matches!(verifier.verify(&token, CLOCK), Verdict::Token(token) if token.claims_json == claims)
     );
 }
