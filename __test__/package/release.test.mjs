@@ -27,6 +27,13 @@ test('only a release depends on the platform packages, at its exact version', ()
   assert.equal(released.scripts, undefined)
 })
 
+test('in the workflow, a release names the repository that provenance will attest', (t) => {
+  const { env } = process
+  t.after(() => (process.env = env))
+  process.env = { GITHUB_SERVER_URL: 'https://git.example.com', GITHUB_REPOSITORY: 'owner/name' }
+  assert.equal(releaseManifest().repository.url, 'git+https://git.example.com/owner/name.git')
+})
+
 test('the workflow builds every target', () => {
   const workflow = readFileSync(join(root, '.github/workflows/release.yml'), 'utf8')
   const built = Array.from(workflow.matchAll(/\{ target: ([\w-]+),/g), ([, name]) => name)

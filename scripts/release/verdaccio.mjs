@@ -7,7 +7,6 @@ import { npmTools } from './tools.mjs'
 /**
  * @typedef {object} Registry
  * @property {string} url
- * @property {string[]} npmFlags these point npm at it
  * @property {() => string[]} downloads the package of each tarball asked for so far
  */
 
@@ -35,10 +34,6 @@ export function withRegistry(use) {
     )
   return withServer(
     (port) => ({ cwd, args: [verdaccio, '--config=config.yaml', `--listen=${LOOPBACK}:${port}`] }),
-    (url) => {
-      // npm won't publish without a token, though this registry asks for none.
-      const npmFlags = [`--registry=${url}`, `--${url.replace('http:', '')}:_authToken=rehearsal`]
-      return use({ url, npmFlags, downloads })
-    },
+    (url) => use({ url, downloads }),
   )
 }
