@@ -16,9 +16,11 @@ pub struct ServiceSecrets(Vec<(String, Zeroizing<[u8; 32]>)>);
 
 impl ServiceSecrets {
     pub fn add(&mut self, name: &str, secret: &str) -> Result<(), Error> {
+        // In a map that was written the wrong way round, the name is the secret.
+        let shown = if name.len() < MIN_LENGTH { name } else { "…" };
         let invalid = |cause| {
             Err(Error::InvalidSecret(format!(
-                "The service secret for \"{name}\" {cause}"
+                "The service secret for \"{shown}\" {cause}"
             )))
         };
         // A secret read from a file ends in a line break, which no header can carry.

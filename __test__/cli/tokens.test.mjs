@@ -37,7 +37,7 @@ test('verify names the rule that failed, and marks the claims as unverified', as
     stdout,
     /Claims \(unverified\)[^]* UTC, in \d+ minutes\)[^]*Refused \(invalid-audience\)/,
   )
-  const asProof = ['verify', '--audience=my-app', '--max-ttl-seconds=300', '--json']
+  const asProof = ['verify', '--audience=my-app', '--proof', '--json']
   const { json } = await cli(asProof, selfSigned)
   assert.deepEqual(
     [json.code, json.verified, json.claims.sub],

@@ -79,6 +79,20 @@ test('a key published while a fetch was under way is found', async (t) => {
   assertAccepted(await late)
 })
 
+test('preload drops a key that was withdrawn while a fetch was under way', async (t) => {
+  const { auth, signer, token, endpoint } = await setUp(t)
+  const next = await createSigner()
+  let late
+  endpoint.respond = (_, response) => {
+    Object.assign(endpoint, { signers: [next], respond: undefined })
+    late = auth.preload()
+    response.end(JSON.stringify({ keys: [signer.jwk] }))
+  }
+  await auth.preload()
+  await late
+  assertRefused(await auth.verify(token), 'unknown-key')
+})
+
 test('bad tokens force one refetch in 30 s, and only for a fault of the key', async (t) => {
   const { auth, signer, endpoint, start, clock, fetches } = await setUp(t)
   const stranger = await createSigner()

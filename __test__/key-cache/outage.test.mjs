@@ -95,15 +95,39 @@ test("requests don't wait on a retry, and its keys count once it ends", async (t
   assertRefused(await auth.verify(token), 'unknown-key')
 })
 
-test('a forced refetch that failed early is no reason to serve stale keys later', async (t) => {
-  const { auth, token, endpoint, clock } = await setUp(t)
+test('a failure while the keys were still good is no reason to serve stale ones later', async (t) => {
+  for (const failedAt of [0, 490]) {
+    const { auth, token, endpoint, clock } = await setUp(t)
+    await auth.preload()
+    endpoint.respond = errorStatus
+    clock.elapsed = failedAt
+    await auth.preload()
+    Object.assign(endpoint, { respond: undefined, signers: [await createSigner()] })
+    clock.elapsed = 600
+    assertRefused(await auth.verify(token), 'unknown-key')
+  }
+})
+
+test("a busy server whose refresh fails doesn't wait when the 10 minutes are up", async (t) => {
+  const { auth, token, endpoint, clock, settled } = await setUp(t, { timeoutSeconds: 3600 })
   await auth.preload()
-  const next = await createSigner()
   endpoint.respond = errorStatus
-  assertRefused(await auth.verify(await next.sign()), 'unknown-key')
-  Object.assign(endpoint, { respond: undefined, signers: [next] })
+  clock.elapsed = 590
+  await auth.verify(token)
+  await settled()
+  holdReplies(endpoint)
   clock.elapsed = 600
-  assertRefused(await auth.verify(token), 'unknown-key')
+  assertAccepted(await auth.verify(token))
+})
+
+test('an unknown key during a failing retry causes no second fetch', async (t) => {
+  const { auth, endpoint, fetches } = await setUp(t)
+  const unknown = await (await createSigner()).sign()
+  await auth.preload()
+  endpoint.respond = errorStatus
+  const [, result] = await Promise.all([auth.preload(), auth.verify(unknown)])
+  assertRefused(result, 'unknown-key')
+  assert.equal(fetches(), 2)
 })
 
 test('a redirect is refused, and its target reported without the query', async (t) => {

@@ -108,6 +108,17 @@ test('static keys are read however they were stored', async () => {
   }
 })
 
+test('each item of a list of static keys is read by itself', async () => {
+  const pem = createPublicKey({ key: ed.jwk, format: 'jwk' }).export({
+    format: 'pem',
+    type: 'spki',
+  })
+  const keys = [Buffer.from(pem), JSON.stringify({ keys: [ec.jwk] }), rsa.jwk]
+  const auth = createAuthenticator({ providers: [staticProvider([], { keys })] })
+  for (const signer of [ed, ec, rsa]) assertAccepted(await auth.verify(await signer.sign()))
+  assert.throws(() => staticProvider([], { keys: [pem, undefined] }), /keys\[1\] must be/)
+})
+
 test('static keys of no use fail at construction', async () => {
   const cases = [
     [{ keys: await exportJWK(ed.privateKey) }, /private key/],

@@ -51,6 +51,7 @@ test('a wrong provider option throws where it is written', () => {
     assert.throws(() => jwks(options), { code: 'invalid-option', message })
   }
   assert.throws(() => providers.oidc({ issuer: ISSUER }), /null turns the check off/)
+  assert.throws(() => providers.dynamic({ environmentId: 'a', audience: undefined }), /unset/)
   assert.throws(() => providers.privy({ appId: '../other' }), /bare id/)
   assert.throws(() => providers.convex({ siteUrl: 'https://a.convex.cloud' }), /convex\.site/)
 })
@@ -72,6 +73,7 @@ test('a wrong authenticator option throws at construction', () => {
     [{ localFirst: { appId: 'a', acept: () => false } }, /no option "acept"/],
     [{ localFirst: { appId: undefined } }, /appId/],
     [{ localFirst, revocations: new Map() }, /memoryStore/],
+    [{ localFirst, serviceSecrets: new Map() }, /plain object/],
     [{ localFirst, cache: { maxEntries: 0 } }, /maxEntries/],
     [{ localFirst, now: Date.now }, /not milliseconds/],
     [{ localFirst, clockToleranceSeconds: NaN }, /clockToleranceSeconds/],

@@ -16,7 +16,7 @@ export function createApp(database: Database) {
   // No 'api-key' here, so a key can't make itself a stronger one.
   const person = requireAuth(auth)
   const personOrKey = (scope: string) =>
-    requireAuth(auth, { allow: ['local-first', 'api-key'], apiKeyScopes: [scope] })
+    requireAuth(auth, { allow: ['local-first', 'external', 'api-key'], apiKeyScopes: [scope] })
 
   const app = express()
 

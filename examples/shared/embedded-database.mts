@@ -6,7 +6,7 @@ import { PGliteDialect } from 'kysely-pglite-dialect'
 
 /**
  * Starts a database, creates the tables that `options` need, and starts BetterAuth on it.
- * The data lives in `directory`, or in memory without one.
+ * The data lives in memory.
  *
  * @example
  * const { auth, database } = await startEmbeddedAuth({ baseURL, secret, plugins: [jwt()] })
@@ -14,9 +14,8 @@ import { PGliteDialect } from 'kysely-pglite-dialect'
  */
 export async function startEmbeddedAuth<Options extends Omit<BetterAuthOptions, 'database'>>(
   options: Options,
-  directory?: string,
 ) {
-  const database = await PGlite.create(directory)
+  const database = await PGlite.create()
   const dialect = new PGliteDialect(database)
   const onDatabase = {
     ...options,

@@ -14,7 +14,7 @@ fuzz_target!(|input: &[u8]| {
             STANDARD.encode(input)
         )
     });
-    _ = KeySet::from_stored(&text);
+    _ = KeySet::from_stored(&[&text]);
     if let Ok(issuer) = Issuer::new("fuzz".into(), &["api".into()], &[text]) {
         issuer.issue(r#"{"sub":"a"}"#, 0, 60).unwrap();
         assert_eq!(

@@ -71,7 +71,8 @@ export type NativeVerdict =
 
 export interface NativeVerifier {
   /** Throws `invalid-key`, and keeps the last set, if nothing in this one is of use. */
-  setKeys(provider: number, text: string, isPublished: boolean): NativeKeyReport
+  setPublishedKeys(provider: number, reply: string): NativeKeyReport
+  setStaticKeys(provider: number, texts: string[]): NativeKeyReport
   /** Gives a `NativeVerdict` as JSON. */
   verify(credential: string, now: number, isFromUrl: boolean): string
 }

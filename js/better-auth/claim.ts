@@ -2,8 +2,8 @@
 import type { GenericEndpointContext } from 'better-auth'
 import * as api from 'better-auth/api'
 import { isRecord } from '../common/options.js'
+import { PROOF_HEADER } from '../common/proof-wire.js'
 import type { SignUpProofVerifier } from '../server/sign-up-proof.js'
-import { PROOF_HEADER } from './wire.js'
 
 /**
  * The proven id, or why the proof was refused. A refusal is kept rather than thrown, since it

@@ -1,10 +1,12 @@
 // For browsers and React Native: nothing here may reach the addon or a Node built-in.
 import type { BetterAuthClientPlugin } from 'better-auth/client'
 import { checkOptionNames, invalidOption, isRecord, kindOf } from '../common/options.js'
-import { ERROR_CODES, PLUGIN_ID, PROOF_HEADER, type ErrorCodes } from './wire.js'
+import { PROOF_HEADER } from '../common/proof-wire.js'
+import { ERROR_CODES, PLUGIN_ID, type ErrorCodes } from './wire.js'
 
 type Proof = string | null | undefined
 
+/** For `localFirstIdentityClient`. */
 export interface LocalFirstIdentityClientOptions {
   /** Mints a proof for one call. With `null` or `undefined` the call goes out without one. */
   getProof: () => Proof | Promise<Proof>

@@ -15,6 +15,7 @@ import {
 import { checkSetup } from './setup.js'
 import { ERROR_CODES, PLUGIN_ID, type ErrorCodes } from './wire.js'
 
+/** For `localFirstIdentity`. */
 export interface LocalFirstIdentityOptions {
   /** What proofs are minted for. It must differ from the app id. Default `betterauth-signup`. */
   audience?: string | undefined

@@ -2,8 +2,6 @@
 
 export const PLUGIN_ID = 'local-first-identity'
 
-export const PROOF_HEADER = 'x-local-first-proof'
-
 const errorCode = <Code extends string>(code: Code, message: string) => ({ code, message })
 
 export const ERROR_CODES = {

@@ -12,6 +12,7 @@ import {
   type UnverifiedToken,
 } from './unverified-token.js'
 
+// As in src/jwt/clock.rs.
 const LEAD_SECONDS = 60
 
 export const inspect: Command = {

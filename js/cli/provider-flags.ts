@@ -35,13 +35,13 @@ export async function providerFromFlags({ flags }: Invocation): Promise<Provider
   const { issuer, 'jwks-url': jwksUrl } = flags
   const audience = 'any-audience' in flags ? null : flags.audience
   const keys = flags.keys === undefined ? undefined : await readBytes(flags.keys, 'key file')
-  const options = { issuer, audience, jwksUrl, keys, allowHttp: 'allow-http' in flags }
+  const options = { issuer, jwksUrl, keys, allowHttp: 'allow-http' in flags }
 
   if (preset) {
     const flag = flagOf(preset.option)
     const value = flags[flag] ?? readVariable(process.env, preset.variable)
     if (!value) throw invalidOption(`${preset.name} needs --${flag} or ${preset.variable}`)
-    return preset.make(value, options)
+    return preset.make(value, audience === undefined ? options : { ...options, audience })
   }
   if (issuer === undefined) throw invalidOption('Name the provider with --provider or --issuer')
   if (audience === undefined) throw invalidOption('--issuer needs --audience or --any-audience')

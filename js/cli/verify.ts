@@ -1,10 +1,10 @@
 import { invalidOption } from '../common/options.js'
 import type { AuthResult, ProofResult } from '../common/result.js'
-import { verifyLocalFirstIdentityProof } from '../index.js'
 import { createAuthenticator } from '../server/authenticator.js'
 import { presetsFromEnv, readVariable } from '../server/providers/from-env.js'
+import { createSignUpProofVerifier } from '../server/sign-up-proof.js'
 import type { AuthEvent } from '../server/types.js'
-import { secondsFlag } from './arguments.js'
+import { requireFlag, secondsFlag } from './arguments.js'
 import { EXIT, type Command, type Invocation } from './command.js'
 import { fileFlag, readToken } from './input.js'
 import { PROVIDER_FLAGS, providerFromFlags } from './provider-flags.js'
@@ -14,7 +14,7 @@ export const verify: Command = {
   summary: 'Check a token as a server would, and name the rule that fails',
   flags: {
     audience: { value: 'NAME', help: "The app id or sign-up flow, or a provider token's aud" },
-    'max-ttl-seconds': { value: 'N', help: 'For a local-first token (default 3600; proofs: 300)' },
+    proof: { help: 'Check it as a sign-up proof: not anonymous, and 300 s at most' },
     'clock-tolerance-seconds': { value: 'N', help: 'Widens the time checks (default 0)' },
     ...PROVIDER_FLAGS,
     ...fileFlag('token'),
@@ -46,16 +46,24 @@ export const verify: Command = {
   },
 }
 
-type Check = (token: string) => Promise<AuthResult | ProofResult> | ProofResult
+type Check = (token: string) => Promise<AuthResult | ProofResult>
 
 async function createCheck(
   invocation: Invocation,
   onEvent: (event: AuthEvent) => void,
 ): Promise<Check> {
   const { audience } = invocation.flags
-  const maxTtlSeconds = secondsFlag(invocation, 'max-ttl-seconds')
   const clockToleranceSeconds = secondsFlag(invocation, 'clock-tolerance-seconds')
   const flagged = await providerFromFlags(invocation)
+  if ('proof' in invocation.flags) {
+    if (flagged) throw invalidOption('A proof is self-signed, so --proof takes no provider')
+    const rules = { audience: requireFlag(invocation, 'audience'), clockToleranceSeconds }
+    const verifyProof = createSignUpProofVerifier(rules)
+    return async (token) => {
+      const proof = verifyProof(token, undefined)
+      return proof.ok ? { ok: true, id: proof.id } : proof
+    }
+  }
   const hasProviders = flagged !== undefined || readVariable(process.env, 'AUTH_PROVIDER') !== ''
   if (audience === undefined && !hasProviders) {
     throw invalidOption('verify needs --audience, --provider, --issuer or AUTH_PROVIDER')
@@ -63,20 +71,21 @@ async function createCheck(
   return (token) => {
     // Beside a provider's flags the audience is that provider's, and self-signed tokens stay out.
     const isLocal = !hasProviders || (!flagged && isSelfSigned(readUnverified(token)))
-    if (isLocal && audience !== undefined) {
-      return verifyLocalFirstIdentityProof(token, audience, {
-        maxTtlSeconds,
-        clockToleranceSeconds,
-      })
-    }
-    const providers = flagged ? [flagged] : presetsFromEnv(process.env, { audience })
-    const auth = createAuthenticator({ providers, clockToleranceSeconds, onEvent })
-    return auth.verify(token, { allow: ['external', 'anonymous'] })
+    const accepted =
+      isLocal && audience !== undefined
+        ? { localFirst: { appId: audience } }
+        : {
+            providers: flagged
+              ? [flagged]
+              : presetsFromEnv(process.env, audience ? { audience } : {}),
+          }
+    const auth = createAuthenticator({ ...accepted, clockToleranceSeconds, onEvent })
+    return auth.verify(token, { allow: ['local-first', 'external', 'anonymous'] })
   }
 }
 
 function describe(result: AuthResult | ProofResult): string {
   if (!result.ok) return `Refused (${result.code}): ${result.error}`
-  const source = 'authMode' in result ? `${result.authMode}, ${result.provider}` : 'self-signed'
-  return `Accepted (${source}): ${result.id}`
+  const source = 'authMode' in result ? [result.authMode, result.provider] : ['proof']
+  return `Accepted (${source.filter(Boolean).join(', ')}): ${result.id}`
 }

@@ -1,3 +1,4 @@
+/** Why a phrase or secret was refused. */
 export type RecoveryPhraseErrorCode =
   'invalid-length' | 'invalid-word' | 'invalid-checksum' | 'invalid-secret'
 

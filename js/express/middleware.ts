@@ -1,13 +1,9 @@
 // Written against Node's own request and response, which Express 4 and 5 both extend.
 import type { IncomingMessage, ServerResponse } from 'node:http'
 import { isRecord } from '../common/options.js'
+import { PROOF_FIELD, PROOF_HEADER } from '../common/proof-wire.js'
 import { createAuthGate, type RequireAuthOptions } from '../server/http/auth-gate.js'
-import {
-  createProofGate,
-  PROOF_FIELD,
-  PROOF_HEADER,
-  type RequireProofOptions,
-} from '../server/http/proof-gate.js'
+import { createProofGate, type RequireProofOptions } from '../server/http/proof-gate.js'
 import { proofRefusal } from '../server/http/refusal.js'
 import { sendReply } from '../server/http/reply.js'
 import { createWellKnownRouter } from '../server/http/well-known.js'

@@ -1,11 +1,8 @@
 import type { Context, MiddlewareHandler } from 'hono'
+import { PROOF_HEADER } from '../common/proof-wire.js'
 import type { Authenticated, Proven } from '../common/result.js'
 import { createAuthGate, type RequireAuthOptions } from '../server/http/auth-gate.js'
-import {
-  createProofGate,
-  PROOF_HEADER,
-  type RequireProofOptions,
-} from '../server/http/proof-gate.js'
+import { createProofGate, type RequireProofOptions } from '../server/http/proof-gate.js'
 import { proofRefusal } from '../server/http/refusal.js'
 import type { Reply } from '../server/http/reply.js'
 import { createWellKnownRouter } from '../server/http/well-known.js'

@@ -1,6 +1,6 @@
 import type { HonoRequest } from 'hono'
 import { isRecord } from '../common/options.js'
-import { PROOF_FIELD } from '../server/http/proof-gate.js'
+import { PROOF_FIELD } from '../common/proof-wire.js'
 
 const FORM = /^(application\/x-www-form-urlencoded|multipart\/form-data)\b/i
 // `fetch` labels a string body as plain text, and Hono's `c.req.json()` takes that too.

@@ -10,11 +10,13 @@ import {
 import { reject, type ProofResult, type Rejection } from '../common/result.js'
 import type { Secret } from './identity.js'
 
+/** For `mintLocalFirstToken`. */
 export interface MintOptions {
   /** The current time in Unix seconds. Default: the system clock. */
   now?: number | undefined
 }
 
+/** For `verifyLocalFirstIdentityProof` and its async twin. */
 export interface VerifyOptions extends MintOptions {
   /** The longest `exp - iat` to accept. Default 3600. */
   maxTtlSeconds?: number | undefined

@@ -2,6 +2,7 @@ import { addon } from '../addon/binding.js'
 import { checkOptionNames, checkText } from '../common/options.js'
 import { readSetting } from './settings.js'
 
+/** What `generateApiKey` makes. */
 export interface ApiKey {
   /** Show it to its owner once, and store it nowhere. */
   key: string

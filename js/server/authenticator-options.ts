@@ -42,6 +42,7 @@ export interface ApiKeyOptions {
 /** `undefined` is declared so that an env value needs no cast. It throws. */
 type ServiceSecret = string | undefined
 
+/** For `createAuthenticator`. Give at least one kind of credential. */
 export interface AuthenticatorOptions {
   /** Accepts self-signed tokens. Off unless given. */
   localFirst?: LocalFirstOptions | undefined
@@ -121,8 +122,8 @@ function readApiKeys(options: ApiKeyOptions): ApiKeyOptions {
 }
 
 function readServiceSecrets(byName: unknown): [name: string, secret: string][] {
-  if (!isRecord(byName)) {
-    throw invalidOption(`serviceSecrets must map names to secrets, not be ${kindOf(byName)}`)
+  if (!isRecord(byName) || Symbol.iterator in byName) {
+    throw invalidOption('serviceSecrets must be a plain object of names and their secrets')
   }
   return Object.entries(byName).flatMap(([name, given]) => {
     checkText("A service's name", name)

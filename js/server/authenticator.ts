@@ -7,7 +7,7 @@ import type { KeySource } from './keys/key-source.js'
 import { findCredential } from './request.js'
 import type { Authenticator } from './types.js'
 import { admit } from './verify/admit.js'
-import { Identifier } from './verify/identifier.js'
+import { CredentialReader } from './verify/credential-reader.js'
 import { revokeToken, revokeUser } from './verify/revocations.js'
 
 /**
@@ -28,7 +28,7 @@ export function createAuthenticator(options: AuthenticatorOptions): Authenticato
       'createAuthenticator needs localFirst, providers, apiKeys or serviceSecrets',
     )
   }
-  const identifier = new Identifier(config)
+  const reader = new CredentialReader(config)
 
   // Not async: most calls wait for nothing, and each further promise would show in a cache hit.
   function check(
@@ -36,7 +36,7 @@ export function createAuthenticator(options: AuthenticatorOptions): Authenticato
     isFromUrl: boolean,
     guard: Guard,
   ): AuthResult | Promise<AuthResult> {
-    const caller = identifier.identify(credential, isFromUrl)
+    const caller = reader.identify(credential, isFromUrl)
     if ('kind' in caller) return admit(caller, guard, config)
     return caller.then((identified) => admit(identified, guard, config))
   }
@@ -50,8 +50,8 @@ export function createAuthenticator(options: AuthenticatorOptions): Authenticato
       const shown = findCredential(request, guard.queryParam)
       return 'code' in shown ? shown : check(shown.text, shown.isFromUrl, guard)
     },
-    preload: () => preload(identifier.keySources.filter((source) => source !== undefined)),
-    revokeToken: (token) => revokeToken(token, identifier, config),
+    preload: () => preload(reader.keySources.filter((source) => source !== undefined)),
+    revokeToken: (token) => revokeToken(token, reader, config),
     revokeUser: (id) => revokeUser(id, config),
   }
   attachClock(auth, config.clock)
@@ -59,7 +59,7 @@ export function createAuthenticator(options: AuthenticatorOptions): Authenticato
 }
 
 async function preload(sources: readonly KeySource[]): Promise<void> {
-  await Promise.all(sources.map((source) => source.fetch()))
+  await Promise.all(sources.map((source) => source.fetchLatest()))
   const failed = sources.filter((source) => !source.hasKeys())
   if (failed.length === 0) return
   const reasons = failed.map(({ provider, failure }) => `${provider} (${failure?.message})`)

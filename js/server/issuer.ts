@@ -8,14 +8,16 @@ import {
   systemClock,
 } from '../common/options.js'
 import { readBaseAddress } from './keys/address.js'
-import { keyText, type KeyInput } from './keys/key-text.js'
+import { keyTexts, type KeyInput } from './keys/key-text.js'
 import { jwks } from './providers/generic.js'
 import type { Provider } from './providers/provider.js'
 import { readSetting, readSettings } from './settings.js'
 import type { OpenIdConfiguration, PublicJwk } from './types.js'
 
+/** What an issuer can sign with. */
 export type SigningAlgorithm = 'EdDSA' | 'ES256' | 'ES384' | 'ES512' | 'RS256'
 
+/** For `createIssuer`. */
 export interface IssuerOptions {
   /** The `iss` of every token: the public address of the server that publishes the keys. */
   issuer: string
@@ -70,8 +72,7 @@ export function createIssuer(options: IssuerOptions): Issuer {
   if (!Array.isArray(keys)) {
     throw invalidOption(`keys must be a list with the signing key first, not ${kindOf(keys)}`)
   }
-  const keyTexts = Array.from(keys, (key, index) => keyText(`keys[${index}]`, key))
-  const signer = new addon.Issuer(issuer, audience, keyTexts)
+  const signer = new addon.Issuer(issuer, audience, keyTexts(keys))
   const publishedKeys = (): { keys: PublicJwk[] } => JSON.parse(signer.jwksJson())
 
   return {

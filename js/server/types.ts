@@ -76,6 +76,7 @@ export interface PublicJwk {
   e?: string
 }
 
+/** An issuer's discovery document. */
 export interface OpenIdConfiguration {
   issuer: string
   jwks_uri: string

@@ -46,9 +46,13 @@ impl KeySet {
         Self::new(jwk::read_document(unwrapped.as_deref().unwrap_or(json))?)
     }
 
-    /// From configuration: a JWK set, a JWK or PEM.
-    pub fn from_stored(text: &str) -> Result<Self, Defect> {
-        Self::new(read_stored(text)?)
+    /// From configuration: each text is a JWK set, a JWK or PEM.
+    pub fn from_stored(texts: &[impl AsRef<str>]) -> Result<Self, Defect> {
+        let mut entries = Vec::new();
+        for text in texts {
+            entries.extend(read_stored(text.as_ref())?);
+        }
+        Self::new(entries)
     }
 
     fn new(entries: Vec<Entry>) -> Result<Self, Defect> {

@@ -8,7 +8,7 @@ use crate::jwt::{Clock, Decoded, Fingerprint, Unverified};
 use crate::keys::Ed25519Key;
 use crate::rejection::{Code, Rejection};
 
-/// Jazz's limit. A self-signed token can't be withdrawn, so its life bounds a theft.
+/// Jazz's limit. Without a revocation store, a token's life is all that bounds its theft.
 pub const MAX_TTL_SECONDS: f64 = 3600.0;
 
 /// What a verifier asks of a local-first token.

@@ -1,6 +1,7 @@
 //! The Node binding, typed in js/addon/binding.ts. It converts and calls, nothing more.
 //! Every export catches panics, so that none crosses into Node.
 
+pub mod api_key;
 pub mod issuer;
 pub mod local_first;
 pub mod proof;

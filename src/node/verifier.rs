@@ -64,30 +64,18 @@ impl Verifier {
     }
 
     #[napi(catch_unwind)]
-    pub fn set_keys(
-        &mut self,
-        provider: u32,
-        text: String,
-        is_published: bool,
-    ) -> Result<KeyReport> {
+    pub fn set_published_keys(&mut self, provider: u32, reply: String) -> Result<KeyReport> {
+        let keys = KeySet::from_published(&reply)
+            .map_err(|defect| Error::InvalidKey(format!("The reply {defect}")))?;
+        self.set_keys(provider, keys)
+    }
+
+    #[napi(catch_unwind)]
+    pub fn set_static_keys(&mut self, provider: u32, texts: Vec<String>) -> Result<KeyReport> {
         // A private key may have been given by mistake.
-        let text = Zeroizing::new(text);
-        let keys = if is_published {
-            KeySet::from_published(&text)
-        } else {
-            KeySet::from_stored(&text)
-        };
-        let subject = if is_published { "The reply" } else { "The key" };
-        let keys = keys.map_err(|defect| Error::InvalidKey(format!("{subject} {defect}")))?;
-        let usable_count = keys.usable_count() as u32;
-        let skipped = keys.skipped().iter().map(SkippedKey::to_string).collect();
-        let provider = self.core.provider_mut(provider as usize);
-        let provider = provider.ok_or_else(|| Error::InvalidOption("No such provider".into()))?;
-        Ok(KeyReport {
-            usable_count,
-            skipped,
-            lost_a_key: provider.replace_keys(keys)?,
-        })
+        let keys = KeySet::from_stored(&Zeroizing::new(texts))
+            .map_err(|defect| Error::InvalidKey(format!("The key {defect}")))?;
+        self.set_keys(provider, keys)
     }
 
     /// Answers with a JSON array: one `JSON.parse` is several times faster than building the same
@@ -113,6 +101,18 @@ impl Verifier {
 }
 
 impl Verifier {
+    fn set_keys(&mut self, provider: u32, keys: KeySet) -> Result<KeyReport> {
+        let usable_count = keys.usable_count() as u32;
+        let skipped = keys.skipped().iter().map(SkippedKey::to_string).collect();
+        let provider = self.core.provider_mut(provider as usize);
+        let provider = provider.ok_or_else(|| Error::InvalidOption("No such provider".into()))?;
+        Ok(KeyReport {
+            usable_count,
+            skipped,
+            lost_a_key: provider.replace_keys(keys)?,
+        })
+    }
+
     fn to_json(&self, verdict: Verdict) -> serde_json::Result<String> {
         match verdict {
             Verdict::Token(token) => {

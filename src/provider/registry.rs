@@ -9,12 +9,12 @@ use crate::rejection::{Code, Rejection};
 
 pub struct Registry {
     providers: Vec<Provider>,
-    by_issuer: HashMap<String, Audiences>,
+    by_issuer: HashMap<String, ProvidersByAudience>,
 }
 
 /// The providers of one issuer, as places in `Registry::providers`.
 #[derive(Default)]
-pub struct Audiences {
+pub struct ProvidersByAudience {
     named: HashMap<String, usize>,
     unchecked: Option<usize>,
 }
@@ -22,7 +22,7 @@ pub struct Audiences {
 impl Registry {
     pub fn new(configs: Vec<ProviderConfig>) -> Result<Self, Error> {
         let mut names = HashSet::new();
-        let mut by_issuer = HashMap::<_, Audiences>::new();
+        let mut by_issuer = HashMap::<_, ProvidersByAudience>::new();
         for (index, config) in configs.iter().enumerate() {
             let name = &config.name;
             if !names.insert(name) {
@@ -57,7 +57,7 @@ impl Registry {
         self.providers.get_mut(index)
     }
 
-    pub fn find_issuer(&self, issuer: &str) -> Result<&Audiences, Rejection> {
+    pub fn find_issuer(&self, issuer: &str) -> Result<&ProvidersByAudience, Rejection> {
         self.by_issuer.get(issuer).ok_or_else(|| {
             // The least one, so that the message doesn't depend on the map's order.
             let near_miss = self
@@ -76,7 +76,7 @@ impl Registry {
 
     pub fn choose(
         &self,
-        among: &Audiences,
+        among: &ProvidersByAudience,
         audiences: &[Cow<str>],
     ) -> Result<(usize, &Provider), Rejection> {
         let named = audiences
@@ -93,7 +93,7 @@ impl Registry {
     }
 }
 
-impl Audiences {
+impl ProvidersByAudience {
     /// Gives back another provider that already takes some of the same tokens.
     fn add(&mut self, index: usize, config: &ProviderConfig) -> Option<usize> {
         let is_rival = |&other: &usize| other != index;

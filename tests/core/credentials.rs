@@ -75,6 +75,11 @@ fn a_weak_or_shared_service_secret_is_refused() {
         assert!(error.to_string().contains(cause), "{error}");
     }
     assert!(secrets().add("billing", BILLING).is_ok());
+    let message = |name, secret| secrets().add(name, secret).unwrap_err().to_string();
+    assert!(
+        message("billing", "").contains("billing")
+            && !message(BILLING, "billing").contains(BILLING)
+    );
 }
 
 #[test]

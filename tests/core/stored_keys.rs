@@ -61,10 +61,10 @@ fn every_der_format_opens_under_any_label() {
     let file = spki.clone()
         + &pem("RSA PUBLIC KEY", rsa.as_ref())
         + &pem("PUBLIC KEY", rsa.as_der().unwrap().as_ref());
-    let set = KeySet::from_stored(&file).unwrap();
+    let set = KeySet::from_stored(&[file]).unwrap();
     assert_eq!((set.usable_count(), set.skipped()), (2, &[][..]));
     assert_eq!(
-        KeySet::from_stored(&spki.repeat(257)).err(),
+        KeySet::from_stored(&[spki.repeat(256), spki]).err(),
         Some(Defect::TooManyKeys)
     );
 }

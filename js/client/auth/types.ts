@@ -1,6 +1,7 @@
 import type { Secret } from '../local-first/secret.js'
 import type { AuthSecretStore } from '../store/types.js'
 
+/** For `createLocalFirstAuth`. */
 export interface LocalFirstAuthOptions {
   /** The audience of self-signed tokens: the server's `localFirst.appId`. */
   appId: string
@@ -30,11 +31,13 @@ export interface LocalFirstAuthSnapshot {
   readonly error?: Error & { code?: string }
 }
 
+/** For `login` and `signOut`. */
 export interface DiscardOptions {
   /** Agrees to drop the stored secret. Without a backup, its account is gone. */
   discardSecret?: boolean | undefined
 }
 
+/** For `getProof`. */
 export interface ProofOptions {
   /** Names the flow, such as `betterauth-signup`. It must differ from the app id. */
   audience: string
@@ -42,6 +45,7 @@ export interface ProofOptions {
   ttlSeconds?: number | undefined
 }
 
+/** For `getToken`. */
 export interface TokenOptions {
   /** Asks the provider anew, whatever answer is cached or on its way. */
   refresh?: boolean | undefined

@@ -11,6 +11,7 @@ import { normalizeAudience } from './audience.js'
 import { deriveIdentity } from './identity.js'
 import { checkSecret, type Secret } from './secret.js'
 
+/** For `mintLocalFirstToken`. */
 export interface MintOptions {
   /** The current time in Unix seconds. Default: the device's clock. */
   now?: number | undefined

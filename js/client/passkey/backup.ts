@@ -4,6 +4,7 @@ import { toBase64url } from '../text.js'
 import { PasskeyBackupError } from './error.js'
 import { createPasskey, readUserHandle } from './webauthn.js'
 
+/** For `BrowserPasskeyBackup`. */
 export interface BrowserPasskeyBackupOptions {
   /** The name that the passkey prompt shows. */
   appName: string
@@ -34,13 +35,13 @@ export class BrowserPasskeyBackup {
   /** Asks the user to make a passkey, which their passkey manager lists as `displayName`. */
   async backup(secret: Secret, displayName: string): Promise<void> {
     const name = checkText('displayName', displayName)
-    let id
+    let userHandle
     try {
-      id = readSecret(secret)
+      userHandle = readSecret(secret)
     } catch (error) {
       throw new PasskeyBackupError('invalid-secret', (error as Error).message)
     }
-    await createPasskey({ appName: this.appName, rpId: this.appHostname, userHandle: id, name })
+    await createPasskey({ appName: this.appName, rpId: this.appHostname, userHandle, name })
   }
 
   /** Asks the user to pick a passkey, and gives the secret in it. It stores nothing. */

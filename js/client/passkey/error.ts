@@ -1,3 +1,4 @@
+/** Why a backup or a restore failed. */
 export type PasskeyBackupErrorCode =
   | 'not-supported'
   | 'invalid-secret'

@@ -20,6 +20,7 @@ export interface SecretStorage {
   removeItem(key: string): void
 }
 
+/** Which key of which storage a `BrowserAuthSecretStore` works on. */
 export interface BrowserAuthSecretStoreOptions {
   /** Keeps the secret under `jazz-auth-secret:` plus this id, in place of `jazz-auth-secret`. */
   appId?: string | undefined

@@ -6,6 +6,7 @@ import type { Authenticator, GuardOptions } from '../types.js'
 import { authRefusal } from './refusal.js'
 import type { Reply } from './reply.js'
 
+/** For `requireAuth`. */
 export interface RequireAuthOptions extends GuardOptions {
   /** Lets a request with no credential pass as a guest. A bad one is still refused. */
   optional?: boolean | undefined

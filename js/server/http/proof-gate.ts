@@ -6,9 +6,7 @@ import { createSignUpProofVerifier, type SignUpProofRules } from '../sign-up-pro
 import { openStore, type Store } from '../store/store.js'
 import type { AuthEvent } from '../types.js'
 
-export const PROOF_FIELD = 'proofToken'
-export const PROOF_HEADER = 'x-local-first-proof'
-
+/** For `requireProof`. */
 export interface RequireProofOptions extends SignUpProofRules {
   /** Makes each proof work once. Without it a proof works until it expires. */
   store?: Store | undefined

@@ -21,7 +21,6 @@ export class KeySource {
   #failedAt = -Infinity
   #forcedAt = -Infinity
   #backoffSeconds = 0
-  #isInOutage = false
   #fetching: Promise<void> | undefined
   #forcing: Promise<void> | undefined
 
@@ -42,13 +41,13 @@ export class KeySource {
     const age = since(this.#fetchedAt, now)
     if (age < this.remote.cacheSeconds * REFRESH_AT) return true
     const isUsable = age < this.remote.cacheSeconds || this.#servesStale(now)
-    if (isUsable && this.#mayRetry(now)) void this.fetch()
+    if (isUsable && this.#mayRetry(now)) void this.#fetch()
     return isUsable
   }
 
   /** For a request that `serves` turned away. Tells whether there are keys afterwards. */
   async renew(): Promise<boolean> {
-    if (this.#fetching || this.#mayRetry(this.now())) await this.fetch()
+    if (this.#fetching || this.#mayRetry(this.now())) await this.#fetch()
     return this.hasKeys()
   }
 
@@ -63,16 +62,23 @@ export class KeySource {
     const now = this.now()
     if (!this.#forcing && since(this.#forcedAt, now) >= this.remote.cooldownSeconds) {
       this.#forcedAt = now
-      // A fetch under way may have been answered before the token's key was published.
-      this.#forcing = Promise.resolve(this.#fetching)
-        .then(() => this.fetch())
-        .finally(() => (this.#forcing = undefined))
+      this.#forcing = this.fetchLatest().finally(() => (this.#forcing = undefined))
     }
     return this.#forcing
   }
 
+  /** A fetch under way may have been answered before the keys changed, so another follows it. */
+  async fetchLatest(): Promise<void> {
+    if (this.#fetching) {
+      await this.#fetching
+      // One time-out is enough to wait for.
+      if (this.failure) return
+    }
+    await this.#fetch()
+  }
+
   /** One fetch at a time, which all callers share. It never rejects. */
-  fetch(): Promise<void> {
+  #fetch(): Promise<void> {
     this.#fetching ??= fetchKeys(this.remote, (reply, address) => this.#take(reply, address))
       .catch((error: Error) => this.#fail(error))
       // Only a broken `now` option gets here, and each request reports that itself.
@@ -83,7 +89,10 @@ export class KeySource {
 
   #servesStale(now: number): boolean {
     const { cacheSeconds, staleSeconds } = this.remote
-    return this.#isInOutage && since(this.#fetchedAt, now) < cacheSeconds + staleSeconds
+    if (!this.failure || since(this.#fetchedAt, now) >= cacheSeconds + staleSeconds) return false
+    // A failure while the keys were still good, and long ago, says nothing about the endpoint now.
+    const hasFailedSinceExpiry = since(this.#fetchedAt, this.#failedAt) >= cacheSeconds
+    return hasFailedSinceExpiry || since(this.#failedAt, now) < 2 * MAX_BACKOFF_SECONDS
   }
 
   #mayRetry(now: number): boolean {
@@ -96,7 +105,6 @@ export class KeySource {
     if (lostAKey) this.generation++
     this.#fetchedAt = this.now()
     this.#backoffSeconds = 0
-    this.#isInOutage = false
     this.failure = undefined
     for (const message of skipped) this.report({ type: 'key-skipped', provider, message })
     const message = `Fetched ${usableCount} usable ${usableCount === 1 ? 'key' : 'keys'} from ${address}`
@@ -107,9 +115,6 @@ export class KeySource {
     this.failure = error
     this.#failedAt = this.now()
     this.#backoffSeconds = Math.min(this.#backoffSeconds * 2 || 1, MAX_BACKOFF_SECONDS)
-    // A forced refetch that fails early doesn't excuse the regular one from being waited for.
-    const age = since(this.#fetchedAt, this.#failedAt)
-    this.#isInOutage = age >= this.remote.cacheSeconds * REFRESH_AT
     const { message, cause } = error
     this.report({ type: 'keys-fetch-failed', provider: this.provider, message, cause })
   }

@@ -25,6 +25,9 @@ export function keyText(name: string, key: unknown): string {
   return text
 }
 
+export const keyTexts = (keys: readonly unknown[]): string[] =>
+  Array.from(keys, (key, index) => keyText(`keys[${index}]`, key))
+
 function toText(key: unknown): string | undefined {
   // A UTF-16 file that was read as UTF-8 has a zero beside each letter, and a spoilt mark.
   if (typeof key === 'string') return key.includes('\0') ? key.replace(/[\0\uFFFD]/g, '') : key
@@ -35,7 +38,6 @@ function toText(key: unknown): string | undefined {
   if (types.isKeyObject(key)) return exportKey(key)
   if (types.isCryptoKey(key)) return exportKey(KeyObject.from(key))
   if (typeof key !== 'object' || key === null) return undefined
-  if (Array.isArray(key) && key.every((item) => typeof item === 'string')) return key.join('\n')
   try {
     return JSON.stringify(key)
   } catch {

@@ -1,6 +1,7 @@
 import type { Fetch } from '../keys/download.js'
 import type { KeyInput } from '../keys/key-text.js'
 
+/** What a provider's tokens may be signed with. `Ed25519` is another name for `EdDSA`. */
 export type Algorithm = `${'RS' | 'PS' | 'ES'}${256 | 384 | 512}` | 'EdDSA' | 'Ed25519'
 
 /** What every provider takes. On a preset, each replaces the preset's own value. */
@@ -13,7 +14,7 @@ export interface ProviderOptions {
   audience?: string | readonly string[] | null | undefined
   /** Where the keys are published. Several are tried in order. */
   jwksUrl?: string | URL | readonly (string | URL)[] | undefined
-  /** Public keys to use instead of fetching: a JWK set, a JWK or PEM. */
+  /** Public keys to use instead of fetching: a JWK set, a JWK or PEM, or a list of those. */
   keys?: KeyInput | undefined
   /** Narrows what the keys' types allow. */
   algorithms?: readonly Algorithm[] | undefined

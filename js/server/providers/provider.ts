@@ -6,7 +6,7 @@ import {
   invalidOption,
 } from '../../common/options.js'
 import { checkHttps, isLoopback, readAddress } from '../keys/address.js'
-import { keyText } from '../keys/key-text.js'
+import { keyText, keyTexts } from '../keys/key-text.js'
 import type { RemoteKeys } from '../keys/remote.js'
 import { readSetting, readSettings } from '../settings.js'
 import type { Algorithm, ProviderOptions } from './options.js'
@@ -22,8 +22,8 @@ export interface Provider {
 
 export interface ProviderDefinition {
   rules: NativeProviderRules
-  /** The text of static keys, or where to fetch them. */
-  keys: string | RemoteKeys
+  /** The texts of static keys, or where to fetch keys. */
+  keys: string[] | RemoteKeys
 }
 
 /** The facts about a provider, which the user's options override. */
@@ -44,6 +44,10 @@ export function defineProvider(preset: Preset, options: ProviderOptions): Provid
     audience = preset.audience,
     algorithms = preset.algorithms,
   } = options
+  if (audience === null && 'audience' in options && options.audience === undefined) {
+    const remedy = 'give it a value, or leave it out to go without the check'
+    throw invalidOption(`audience is undefined, as an unset variable is; ${remedy}`)
+  }
   const rules: NativeProviderRules = {
     name: readSetting('name', name),
     issuers: readSettings('issuer', issuer),
@@ -67,7 +71,7 @@ function readKeys(
   preset: Preset,
   options: ProviderOptions,
   issuers: string[],
-): string | RemoteKeys {
+): string[] | RemoteKeys {
   const { keys, jwksUrl = preset.jwksUrl, fetch, allowHttp = false } = options
   const { cacheSeconds = 600, cooldownSeconds = 30, staleSeconds = 3600 } = options
   const { timeoutSeconds = 5 } = options
@@ -82,7 +86,7 @@ function readKeys(
   }
   if (keys !== undefined) {
     if (options.jwksUrl !== undefined) throw invalidOption('Give jwksUrl or keys, not both')
-    return keyText('keys', keys)
+    return Array.isArray(keys) ? keyTexts(keys) : [keyText('keys', keys)]
   }
   const isDiscovered = jwksUrl === undefined
   const addresses = [(isDiscovered ? preset.discoveryUrl : jwksUrl) ?? []]
@@ -101,5 +105,5 @@ function tryOut({ rules, keys }: ProviderDefinition): void {
     clockToleranceSeconds: 0,
     wantsFingerprints: false,
   })
-  if (typeof keys === 'string') verifier.setKeys(0, keys, false)
+  if (Array.isArray(keys)) verifier.setStaticKeys(0, keys)
 }

@@ -2,6 +2,7 @@ import { checkOptionNames, invalidOption, kindOf } from '../../common/options.js
 import { ExpiringSet } from './expiring-set.js'
 import { sealStore, type Store } from './store.js'
 
+/** For `memoryStore`. */
 export interface MemoryStoreOptions {
   /** The most used proofs, revoked tokens and revoked users to hold, of each. Default 100,000. */
   maxEntries?: number | undefined

@@ -10,6 +10,7 @@ import { sealStore, type Store } from './store.js'
 
 export type { RedisClient }
 
+/** For `redisStore`. */
 export interface RedisStoreOptions {
   /** Starts every key, to keep apps on one Redis apart. Default `local-first-identity:`. */
   prefix?: string | undefined

@@ -4,7 +4,7 @@ import type { Configuration } from '../authenticator-options.js'
 import { storeFailed } from '../events.js'
 import type { StoreOperations } from '../store/store.js'
 import type { TokenCaller } from './callers.js'
-import type { Identifier } from './identifier.js'
+import type { CredentialReader } from './credential-reader.js'
 
 export async function checkRevocations(
   { fingerprint, issuedAt, result }: TokenCaller,
@@ -27,12 +27,12 @@ export async function checkRevocations(
 
 export async function revokeToken(
   token: unknown,
-  identifier: Identifier,
+  reader: CredentialReader,
   config: Configuration,
 ): Promise<void> {
   const store = requireStore('revokeToken', config)
   // Verified first, or anyone could block another's token by forging its `jti`.
-  const caller = await identifier.identify(token, false)
+  const caller = await reader.identify(token, false)
   if (caller.kind === 'token') {
     const { fingerprint, acceptedUntil } = caller
     return write(store.revokeToken(fingerprint, acceptedUntil, config.clock.now()), config)

@@ -26,7 +26,7 @@ interface Attempt extends Check {
   verdict: NativeVerdict
 }
 
-export class Identifier {
+export class CredentialReader {
   /** By provider. Static keys have no source. */
   readonly keySources: readonly (KeySource | undefined)[]
   readonly #toCaller: (token: NativeToken) => TokenCaller
@@ -45,11 +45,11 @@ export class Identifier {
       wantsFingerprints: config.revocations !== undefined,
     })
     this.keySources = providers.map(({ rules: { name }, keys }, index) => {
-      if (typeof keys !== 'string') {
-        const setKeys = (reply: string) => verifier.setKeys(index, reply, true)
+      if (!Array.isArray(keys)) {
+        const setKeys = (reply: string) => verifier.setPublishedKeys(index, reply)
         return new KeySource(name, keys, setKeys, clock.now, report)
       }
-      for (const message of verifier.setKeys(index, keys, false).skipped) {
+      for (const message of verifier.setStaticKeys(index, keys).skipped) {
         report({ type: 'key-skipped', provider: name, message })
       }
       return undefined
