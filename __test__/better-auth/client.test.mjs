@@ -119,6 +119,12 @@ test('the client entry bundles for a browser from its own files alone', async ()
     metafile: true,
   })
   const files = Object.keys(metafile.inputs).map((path) => path.replace(/.*dist\/esm\//, ''))
-  const own = ['<stdin>', 'better-auth/client.js', 'better-auth/wire.js', 'common/options.js']
+  const own = [
+    '<stdin>',
+    'better-auth/client.js',
+    'better-auth/wire.js',
+    'common/options.js',
+    'common/proof-wire.js',
+  ]
   assert.deepEqual(files.sort(), own)
 })

@@ -118,8 +118,8 @@ test('reads or refuses a messy secret alike, in the same words', () => {
     const forms = [text, text, `jazz-auth-v1:${text}`, `JAZZ-AUTH-V1:${text}`, `"${text}"`]
     return garble(pick([...forms, ` ${text}\r\n`, words(), '']), 2)
   })
-  // Accepted, and the eight causes that a refusal can name.
-  assert.equal(compare(inputs, (e, secret) => e.RecoveryPhrase.fromSecret(secret)).size, 9)
+  // Accepted, and the nine causes that a refusal can name.
+  assert.equal(compare(inputs, (e, secret) => e.RecoveryPhrase.fromSecret(secret)).size, 10)
   compare(inputs.slice(0, 300), (e, secret) => e.deriveUserId(secret))
 })
 
