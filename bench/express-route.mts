@@ -39,7 +39,7 @@ export async function* expressRoute(): AsyncGenerator<Comparison> {
   }
   const generator = fork(new URL('load-generator.mts', import.meta.url))
   try {
-    const figures = await interleave(servers, 25, async (server) => {
+    const figures = await interleave(servers, 75, async (server) => {
       const { port } = server.address() as AddressInfo
       generator.send({ url: `http://127.0.0.1:${port}/notes`, tokens } satisfies Load)
       const [microseconds] = await once(generator, 'message')

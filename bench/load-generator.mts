@@ -7,7 +7,7 @@ export interface Load {
 }
 
 const CONNECTIONS = 20
-const REQUESTS = 2000
+const REQUESTS = 1000
 
 process.on('message', ({ url, tokens }: Load) => {
   const requests = tokens.map((token) => ({ headers: { authorization: `Bearer ${token}` } }))

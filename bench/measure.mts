@@ -15,15 +15,16 @@ export type Contender = (input: string) => unknown
 
 export const OURS = 'local-first-identity'
 
-export const median = (values: readonly number[]): number =>
-  values.toSorted((a, b) => a - b)[values.length >> 1] ?? NaN
+export const mean = (values: readonly number[]): number =>
+  values.reduce((sum, value) => sum + value) / values.length
 
 /** A new string that V8 has not hashed or interned, as an HTTP server hands them out. */
 export const fresh = (text: string): string => Buffer.from(text, 'latin1').toString('latin1')
 
 /**
- * The median of each contender's samples. They take turns, and the order rotates, so that a
- * change in the machine's speed meets them all alike. The first fifth of the rounds is warm-up.
+ * The mean of each contender's samples, which unlike a median includes garbage collection. They take
+ * short turns, and the order rotates, so that a change in the machine's speed meets them all alike.
+ * The first fifth of the rounds is warm-up.
  */
 export async function interleave<Subject>(
   subjects: Record<string, Subject>,
@@ -42,7 +43,7 @@ export async function interleave<Subject>(
       if (round >= rounds / 5) samples.push(value)
     }
   }
-  return Object.fromEntries(entries.map(({ name, samples }) => [name, median(samples)]))
+  return Object.fromEntries(entries.map(({ name, samples }) => [name, mean(samples)]))
 }
 
 /** The next `size` inputs of a cycle through `pool`, freshly made. */
@@ -64,9 +65,11 @@ export async function timeBatch(run: Contender, inputs: readonly string[]): Prom
 export function race(
   contenders: Record<string, Contender>,
   pool: readonly string[],
-  batchSize = 500,
+  batchSize = 100,
 ): Promise<Record<string, number>> {
-  return interleave(contenders, 75, (run, round) => timeBatch(run, batchOf(pool, round, batchSize)))
+  return interleave(contenders, 250, (run, round) =>
+    timeBatch(run, batchOf(pool, round, batchSize)),
+  )
 }
 
 /** Against the named peer, or else the fastest. Figures are times, so less is better. */

@@ -69,8 +69,8 @@ export async function* proofs(): AsyncGenerator<Comparison> {
     [OURS]: timeInFlight,
     'our sync call': (batch: string[]) => timeBatch(verify, batch),
   }
-  const pooled = await interleave(ways, 25, (time, round) =>
-    time(batchOf(tokens, round, 64 * IN_FLIGHT)),
+  const pooled = await interleave(ways, 75, (time, round) =>
+    time(batchOf(tokens, round, 32 * IN_FLIGHT)),
   )
   yield compare(`Verify async, ${IN_FLIGHT} in flight`, pooled, 1.5)
 }

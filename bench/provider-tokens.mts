@@ -65,5 +65,5 @@ export async function* firstSight(): AsyncGenerator<Comparison> {
 export async function* seenBefore(): AsyncGenerator<Comparison> {
   const fixture = createFixture('ES256')
   const contenders = { [OURS]: ours(fixture), 'fast-jwt': fastJwt(fixture, 'ES256', 10_000) }
-  yield compare('A token seen before', await race(contenders, fixture.tokens(1000), 5000), 3)
+  yield compare('A token seen before', await race(contenders, fixture.tokens(1000), 1000), 3)
 }

@@ -2,7 +2,7 @@
 import { deriveUserId, RecoveryPhrase, verifyLocalFirstIdentityProof } from 'local-first-identity'
 import { createAuthenticator, providers } from 'local-first-identity/server'
 import { AUDIENCE, createFixture, ISSUER } from '../fixture.mjs'
-import { fresh, median } from '../measure.mjs'
+import { fresh, mean } from '../measure.mjs'
 import { residentMegabytes, type Reading } from './reading.mjs'
 
 const base64url = (text: string): string => Buffer.from(text).toString('base64url')
@@ -48,7 +48,7 @@ export async function* limits(): AsyncGenerator<Reading> {
         throw new Error(`${what} was not refused`)
       highest = Math.max(highest, process.memoryUsage.rss() / 1e6)
     }
-    yield { what: `${what} is refused in`, figure: median(times), unit: 'ms', bound: 10 }
+    yield { what: `${what} is refused in`, figure: mean(times), unit: 'ms', bound: 10 }
   }
   yield { what: 'Peak growth while refusing', figure: highest - before, unit: 'MB', bound: 96 }
 }
