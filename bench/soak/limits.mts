@@ -1,4 +1,5 @@
 // Input past each limit, 200 times over. A refusal that copied or parsed it all would show here.
+import { setTimeout } from 'node:timers/promises'
 import { deriveUserId, RecoveryPhrase, verifyLocalFirstIdentityProof } from 'local-first-identity'
 import { createAuthenticator, providers } from 'local-first-identity/server'
 import { AUDIENCE, createFixture, ISSUER } from '../fixture.mjs'
@@ -22,13 +23,13 @@ export async function* limits(): AsyncGenerator<Reading> {
   const manyKeys = JSON.stringify({ keys: Array(5000).fill(issuer.jwks().keys[0]) })
   const hugeKey = JSON.stringify({ kty: 'RSA', e: 'AQAB', n: '_'.repeat(100_000) })
   const cases: [what: string, attempt: () => unknown, reason: RegExp][] = [
-    ['A 100 MB proof', () => verifyLocalFirstIdentityProof(huge, 'app'), /64 KiB/],
-    ['A 100 MB token', () => auth.verify(huge), /64 KiB/],
-    ['A 100 MB secret', () => deriveUserId(huge), /too long/],
-    ['A 100 MB phrase', () => RecoveryPhrase.toSecret(huge), /far longer/],
-    ['Claims 24,000 levels deep', () => auth.verify(deep), /128 levels/],
+    ['a 100 MB proof', () => verifyLocalFirstIdentityProof(huge, 'app'), /64 KiB/],
+    ['a 100 MB token', () => auth.verify(huge), /64 KiB/],
+    ['a 100 MB secret', () => deriveUserId(huge), /too long/],
+    ['a 100 MB phrase', () => RecoveryPhrase.toSecret(huge), /far longer/],
+    ['claims 24,000 levels deep', () => auth.verify(deep), /128 levels/],
     [
-      'An endless reply',
+      'an endless reply',
       () => preloadFrom(() => new ReadableStream({ pull: (to) => to.enqueue(chunk) })),
       /1 MiB/,
     ],
@@ -36,6 +37,9 @@ export async function* limits(): AsyncGenerator<Reading> {
     ['RSA of 600,000 bits', () => preloadFrom(() => hugeKey), /8192/],
   ]
 
+  // Buffers are freed in the background, and a late one would hide growth.
+  residentMegabytes()
+  await setTimeout(500)
   const before = residentMegabytes()
   let highest = before
   for (const [what, attempt, reason] of cases) {
@@ -44,11 +48,11 @@ export async function* limits(): AsyncGenerator<Reading> {
       const start = performance.now()
       const answer = await (async () => attempt())().catch(({ message }) => ({ error: message }))
       times.push(performance.now() - start)
-      if (!reason.test((answer as { error: string }).error))
-        throw new Error(`${what} was not refused`)
+      if (!reason.test((answer as { error: string }).error)) throw new Error(`Not refused: ${what}`)
       highest = Math.max(highest, process.memoryUsage.rss() / 1e6)
     }
-    yield { what: `${what} is refused in`, figure: mean(times), unit: 'ms', bound: 10 }
+    // The slowest case reads and parses most of the 1 MiB that a reply may have.
+    yield { what: `Refusing ${what}`, figure: mean(times), unit: 'ms', bound: 50 }
   }
   yield { what: 'Peak growth while refusing', figure: highest - before, unit: 'MB', bound: 96 }
 }

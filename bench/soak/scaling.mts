@@ -36,20 +36,22 @@ const JOBS: Record<string, [smallSize: number, prepare: (size: number) => Job]> 
   ],
 }
 
-async function time({ makeProviders, tokens }: Job): Promise<number> {
+/** Milliseconds for each job. */
+async function time(jobs: Job[]): Promise<number> {
   const start = performance.now()
-  const auth = createAuthenticator({ providers: makeProviders() })
-  await timeBatch((token) => auth.verify(token), tokens)
-  return performance.now() - start
+  for (const { makeProviders, tokens } of jobs) {
+    // A cache that both sizes overflow. With the default, only the larger would pay for eviction.
+    const auth = createAuthenticator({ providers: makeProviders(), cache: { maxEntries: 300 } })
+    await timeBatch((token) => auth.verify(token), tokens)
+  }
+  return (performance.now() - start) / jobs.length
 }
 
 export async function* scaling(): AsyncGenerator<Reading> {
   for (const [name, [size, prepare]] of Object.entries(JOBS)) {
-    const { small, large } = await interleave(
-      { small: prepare(size), large: prepare(10 * size) },
-      10,
-      time,
-    )
+    // The small job runs ten times a turn, so that both meet as much of the machine's noise.
+    const turns = { small: Array<Job>(10).fill(prepare(size)), large: [prepare(10 * size)] }
+    const { small, large } = await interleave(turns, 10, time)
     // Each token is its own signature check, so ten is the floor there; the rest is room for noise.
     const bound = name === 'tokens' ? 11 : 10
     yield {
