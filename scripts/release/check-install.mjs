@@ -1,5 +1,5 @@
 // Installs the package outside the checkout, from `npm pack` and from a git URL, and uses it.
-// `pack` or `git` checks just that one. The git install sees only what is committed.
+// `pack` or `git` checks just that one.
 import { join } from 'node:path'
 import { pathToFileURL } from 'node:url'
 import { root, run } from '../run.mjs'
@@ -25,13 +25,24 @@ function installAndUse(spec, flags) {
   useInstalled(app, ALL_ENTRIES)
 }
 
+/** A new repository with the files as they are now, so that the check needs no commit or history. */
+function snapshotRepository() {
+  const repository = join(scratchFolder(), 'local-first-identity.git')
+  run('git', ['init', '--quiet', '--bare', repository])
+  const git = [`--git-dir=${repository}`, `--work-tree=${root}`]
+  const settings = ['user.name=check', 'user.email=check@example.com', 'commit.gpgsign=false']
+  run('git', [...git, 'add', '--all'])
+  run('git', [...git, ...settings.flatMap((each) => ['-c', each]), 'commit', '-qm', 'Snapshot'])
+  return repository
+}
+
 const checks = {
   pack() {
     const packed = packFolder(root, scratchFolder())
     lintTarball(packed, [BINARY])
     installAndUse(packed.tarball, ['--ignore-scripts'])
   },
-  git: () => installAndUse(`git+${pathToFileURL(root).href.replace(/\/$/, '')}`, []),
+  git: () => installAndUse(`git+${pathToFileURL(snapshotRepository()).href}`, []),
 }
 
 const only = process.argv[2]
