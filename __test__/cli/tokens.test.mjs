@@ -30,6 +30,11 @@ test('a token is taken as people paste it', async () => {
   }
 })
 
+test('a token with a megabyte of spaces in it is refused', async () => {
+  const { status, json } = await cli(['inspect', '--json'], `a${' '.repeat(1_000_000)}a`)
+  assert.deepEqual([status, json.code], [1, 'token-too-large'])
+})
+
 test('verify names the rule that failed, and marks the claims as unverified', async () => {
   const { status, stdout } = await cli(['verify', '--audience', 'other'], selfSigned)
   assert.equal(status, 1)

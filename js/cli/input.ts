@@ -26,7 +26,8 @@ export async function readToken(invocation: Invocation): Promise<string> {
   if (words.length > 0 && flags.file) throw invalidOption('Give a token or --file, not both')
   const pasted = words.length > 0 ? tidy(words.join(' ')) : await readInput(invocation, 'token')
   const credential = tidy(pasted.replace(/^authorization:/i, ''))
-  return tidy(credential.replace(/^bearer\s/i, '')).replace(/\s*\n\s*/g, '')
+  const lines = tidy(credential.replace(/^bearer\s/i, '')).split('\n')
+  return lines.map((line) => line.trim()).join('')
 }
 
 export async function readBytes(path: string | undefined, what: string): Promise<Buffer> {
