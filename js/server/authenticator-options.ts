@@ -10,6 +10,7 @@ import {
 } from '../common/options.js'
 import { createClock, type Clock } from './clock.js'
 import { createReport, type Report } from './events.js'
+import { checkMaxEntries } from './max-entries.js'
 import { openProvider, type Provider, type ProviderDefinition } from './providers/provider.js'
 import { readSetting } from './settings.js'
 import { openStore, type Store, type StoreOperations } from './store/store.js'
@@ -136,14 +137,8 @@ function readServiceSecrets(byName: unknown): [name: string, secret: string][] {
   })
 }
 
-// A Map holds 2^24 entries, and needs half of that free to replace them.
-const MAX_ENTRIES = 8_000_000
-
 function readMaxEntries(cache: { maxEntries?: number | undefined }): number {
   checkOptionNames('cache', cache, ['maxEntries'])
   const { maxEntries = 10_000 } = cache
-  if (Number.isInteger(maxEntries) && maxEntries >= 1 && maxEntries <= MAX_ENTRIES)
-    return maxEntries
-  const range = `a whole number from 1 to ${MAX_ENTRIES}`
-  throw invalidOption(`cache.maxEntries must be ${range}; cache: false turns the cache off`)
+  return checkMaxEntries('cache.maxEntries', maxEntries, '; cache: false turns the cache off')
 }

@@ -53,8 +53,7 @@ export class KeySource {
 
   /** After a fetch: whether it brought keys, or the last good ones still serve. */
   hasKeys(): boolean {
-    const { cacheSeconds, staleSeconds } = this.remote
-    return !this.failure || since(this.#fetchedAt, this.now()) < cacheSeconds + staleSeconds
+    return !this.failure || !this.#isTooStale(this.now())
   }
 
   /** For a token that the keys don't fit. Gives nothing to wait for during the cooldown. */
@@ -87,11 +86,14 @@ export class KeySource {
     return this.#fetching
   }
 
+  #isTooStale(now: number): boolean {
+    return since(this.#fetchedAt, now) >= this.remote.cacheSeconds + this.remote.staleSeconds
+  }
+
   #servesStale(now: number): boolean {
-    const { cacheSeconds, staleSeconds } = this.remote
-    if (!this.failure || since(this.#fetchedAt, now) >= cacheSeconds + staleSeconds) return false
+    if (!this.failure || this.#isTooStale(now)) return false
     // A failure while the keys were still good, and long ago, says nothing about the endpoint now.
-    const hasFailedSinceExpiry = since(this.#fetchedAt, this.#failedAt) >= cacheSeconds
+    const hasFailedSinceExpiry = since(this.#fetchedAt, this.#failedAt) >= this.remote.cacheSeconds
     return hasFailedSinceExpiry || since(this.#failedAt, now) < 2 * MAX_BACKOFF_SECONDS
   }
 

@@ -1,4 +1,5 @@
-import { checkOptionNames, invalidOption, kindOf } from '../../common/options.js'
+import { checkOptionNames } from '../../common/options.js'
+import { checkMaxEntries } from '../max-entries.js'
 import { ExpiringSet } from './expiring-set.js'
 import { sealStore, type Store } from './store.js'
 
@@ -7,9 +8,6 @@ export interface MemoryStoreOptions {
   /** The most used proofs, revoked tokens and revoked users to hold, of each. Default 100,000. */
   maxEntries?: number | undefined
 }
-
-// V8 caps a Map at twice this, and deleted entries count until it rehashes.
-const MOST_ENTRIES = 8_000_000
 
 // A token's expiry is checked an instant before its revocation, and it must not slip between.
 const GRACE_SECONDS = 1
@@ -24,10 +22,7 @@ const GRACE_SECONDS = 1
 export function memoryStore(options: MemoryStoreOptions = {}): Store {
   checkOptionNames('memoryStore', options, ['maxEntries'])
   const { maxEntries = 100_000 } = options
-  if (!Number.isInteger(maxEntries) || maxEntries < 1 || maxEntries > MOST_ENTRIES) {
-    const given = typeof maxEntries === 'number' ? maxEntries : kindOf(maxEntries)
-    throw invalidOption(`maxEntries must be a whole number from 1 to ${MOST_ENTRIES}, not ${given}`)
-  }
+  checkMaxEntries('maxEntries', maxEntries)
   const full = (entries: string) =>
     new Error(`The memory store is full: it holds ${maxEntries} ${entries}`)
 
