@@ -1,7 +1,7 @@
 import type { BetterAuthPlugin, GenericEndpointContext } from 'better-auth'
 import * as api from 'better-auth/api'
 import { checkBoolean, checkOptionNames } from '../common/options.js'
-import { createSignUpProofVerifier } from '../server/sign-up-proof.js'
+import { createSignUpProofVerifier } from '../server/verify/sign-up-proof.js'
 import { admitDirectWrites, guardAdapter } from './adapter-guard.js'
 import { admit, checkClaim } from './admission.js'
 import { claimInRequest, recordClaim } from './claim.js'

@@ -1,7 +1,7 @@
 import { createReadStream } from 'node:fs'
 import { invalidOption } from '../common/options.js'
-import { decodeText } from '../server/decode-text.js'
-import { tidy } from '../server/settings.js'
+import { decodeText } from '../server/keys/decode-text.js'
+import { tidy } from '../common/settings.js'
 import type { Flag, Invocation } from './command.js'
 
 const MAX_INPUT_BYTES = 1024 * 1024

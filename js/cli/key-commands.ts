@@ -1,5 +1,5 @@
-import { generateApiKey } from '../server/api-keys.js'
-import { createIssuer, generateSigningKey, type SigningAlgorithm } from '../server/issuer.js'
+import { generateApiKey } from '../server/verify/api-keys.js'
+import { createIssuer, generateSigningKey, type SigningAlgorithm } from '../server/issuer/issuer.js'
 import { requireFlag } from './arguments.js'
 import type { Command } from './command.js'
 

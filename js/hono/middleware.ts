@@ -6,8 +6,8 @@ import { createProofGate, type RequireProofOptions } from '../server/http/proof-
 import { proofRefusal } from '../server/http/refusal.js'
 import type { Reply } from '../server/http/reply.js'
 import { createWellKnownRouter } from '../server/http/well-known.js'
-import type { Issuer } from '../server/issuer.js'
-import type { Authenticator } from '../server/types.js'
+import type { Issuer } from '../server/issuer/issuer.js'
+import type { Authenticator } from '../server/verify/types.js'
 import { readProofField } from './proof-field.js'
 
 /**

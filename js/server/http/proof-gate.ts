@@ -1,10 +1,9 @@
 // `requireProof` without a framework: verify, use once, and give back.
 import { checkOptionNames, systemClock } from '../../common/options.js'
 import { reject, type Proven, type Rejection } from '../../common/result.js'
-import { createReport, storeFailed } from '../events.js'
-import { createSignUpProofVerifier, type SignUpProofRules } from '../sign-up-proof.js'
+import { createReport, storeFailed, type AuthEvent } from '../../common/events.js'
+import { createSignUpProofVerifier, type SignUpProofRules } from '../verify/sign-up-proof.js'
 import { openStore, type Store } from '../store/store.js'
-import type { AuthEvent } from '../types.js'
 
 /** For `requireProof`. */
 export interface RequireProofOptions extends SignUpProofRules {

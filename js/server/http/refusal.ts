@@ -1,6 +1,6 @@
 // How a rejection reads over HTTP.
 import type { Rejection, RejectionCode } from '../../common/result.js'
-import type { Guard } from '../guard-options.js'
+import type { Guard } from '../verify/guard-options.js'
 import { JSON_TYPE, type Reply } from './reply.js'
 
 const RETRY_AFTER_SECONDS = 5

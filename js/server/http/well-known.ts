@@ -1,5 +1,5 @@
 import { invalidOption, kindOf } from '../../common/options.js'
-import type { Issuer } from '../issuer.js'
+import type { Issuer } from '../issuer/issuer.js'
 import { JSON_TYPE, type Reply } from './reply.js'
 
 const JWKS_PATH = '/.well-known/jwks.json'

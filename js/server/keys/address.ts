@@ -1,6 +1,6 @@
 // Which addresses we fetch keys from. Only configuration and a discovery document ever name one.
 import { invalidOption } from '../../common/options.js'
-import { readSetting } from '../settings.js'
+import { readSetting } from '../../common/settings.js'
 
 export function readAddress(name: string, value: unknown): URL {
   const text = readSetting(name, value instanceof URL ? value.href : value)

@@ -1,4 +1,4 @@
-import { decodeText } from '../decode-text.js'
+import { decodeText } from './decode-text.js'
 import { forLog } from './address.js'
 import { MAX_KEY_TEXT_BYTES } from './key-text.js'
 

@@ -1,6 +1,6 @@
 // When a provider's keys are fetched. Requests drive it all, so an idle process holds no timer.
 import type { NativeKeyReport } from '../../addon/binding.js'
-import type { Report } from '../events.js'
+import type { Report } from '../../common/events.js'
 import { fetchKeys, type RemoteKeys } from './remote.js'
 
 /** Leaves a fifth of the cache time for the refresh and its retries. */

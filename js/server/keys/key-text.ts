@@ -2,7 +2,7 @@ import { isUtf8 } from 'node:buffer'
 import { KeyObject } from 'node:crypto'
 import { types } from 'node:util'
 import { kindOf, usageError } from '../../common/options.js'
-import { decodeText } from '../decode-text.js'
+import { decodeText } from './decode-text.js'
 
 /** A PEM or JWK as text or as a file's bytes, a JWK or JWK set as an object, or a `KeyObject`. */
 export type KeyInput = string | object

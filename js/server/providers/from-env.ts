@@ -1,5 +1,5 @@
 import { invalidOption, isRecord, kindOf } from '../../common/options.js'
-import { tidy } from '../settings.js'
+import { tidy } from '../../common/settings.js'
 import type { ProviderOptions } from './options.js'
 import * as presets from './presets.js'
 import type { Provider } from './provider.js'

@@ -1,6 +1,6 @@
 import { checkOptionNames, invalidOption } from '../../common/options.js'
 import { readBaseAddress } from '../keys/address.js'
-import { readSettings } from '../settings.js'
+import { readSettings } from '../../common/settings.js'
 import { PROVIDER_OPTIONS, type ProviderOptions } from './options.js'
 import { defineProvider, type Preset, type Provider } from './provider.js'
 

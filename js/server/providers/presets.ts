@@ -1,7 +1,7 @@
 // Where each provider publishes its keys, and what its tokens say. src/provider/profile.rs reads the user.
 import { checkOptionNames, invalidOption } from '../../common/options.js'
 import { readBaseAddress } from '../keys/address.js'
-import { readSetting } from '../settings.js'
+import { readSetting } from '../../common/settings.js'
 import { PROVIDER_OPTIONS, type ProviderOptions } from './options.js'
 import { defineProvider, type Preset, type Provider } from './provider.js'
 

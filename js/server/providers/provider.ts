@@ -8,7 +8,7 @@ import {
 import { checkHttps, isLoopback, readAddress } from '../keys/address.js'
 import { keyText, keyTexts } from '../keys/key-text.js'
 import type { RemoteKeys } from '../keys/remote.js'
-import { readSetting, readSettings } from '../settings.js'
+import { readSetting, readSettings } from '../../common/settings.js'
 import type { Algorithm, ProviderOptions } from './options.js'
 
 const DEFINITION: unique symbol = Symbol.for('local-first-identity.provider.v1')

@@ -1,8 +1,8 @@
 // Whether a known caller passes: the route's rules, then the app's stores. None of this is cached.
 import { reject, type AuthMode, type AuthResult, type Rejection } from '../../common/result.js'
-import type { Configuration } from '../authenticator-options.js'
-import { storeFailed } from '../events.js'
-import type { Guard } from '../guard-options.js'
+import type { Configuration } from './configuration.js'
+import { storeFailed } from '../../common/events.js'
+import type { Guard } from './guard-options.js'
 import { judgeApiKey } from './api-key-record.js'
 import type { Caller, TokenCaller } from './callers.js'
 import { checkRevocations } from './revocations.js'

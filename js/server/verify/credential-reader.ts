@@ -7,8 +7,8 @@ import {
   type NativeVerifier,
 } from '../../addon/binding.js'
 import { reject, type RejectionCode } from '../../common/result.js'
-import type { Configuration } from '../authenticator-options.js'
-import type { Clock } from '../clock.js'
+import type { Configuration } from './configuration.js'
+import type { Clock } from './clock.js'
 import { KeySource } from '../keys/key-source.js'
 import { secretResult, tokenCaller, type Caller, type TokenCaller } from './callers.js'
 import { TokenCache, type Check } from './token-cache.js'

@@ -1,4 +1,4 @@
-import { addon } from '../addon/binding.js'
+import { addon } from '../../addon/binding.js'
 import {
   checkOptionNames,
   checkSeconds,
@@ -6,13 +6,13 @@ import {
   isRecord,
   kindOf,
   systemClock,
-} from '../common/options.js'
-import { readBaseAddress } from './keys/address.js'
-import { keyTexts, type KeyInput } from './keys/key-text.js'
-import { jwks } from './providers/generic.js'
-import type { Provider } from './providers/provider.js'
-import { readSetting, readSettings } from './settings.js'
-import type { OpenIdConfiguration, PublicJwk } from './types.js'
+} from '../../common/options.js'
+import { readBaseAddress } from '../keys/address.js'
+import { keyTexts, type KeyInput } from '../keys/key-text.js'
+import { jwks } from '../providers/generic.js'
+import type { Provider } from '../providers/provider.js'
+import { readSetting, readSettings } from '../../common/settings.js'
+import type { OpenIdConfiguration, PublicJwk } from './documents.js'
 
 /** What an issuer can sign with. */
 export type SigningAlgorithm = 'EdDSA' | 'ES256' | 'ES384' | 'ES512' | 'RS256'

@@ -1,13 +1,13 @@
 import type { IncomingMessage } from 'node:http'
 import type { Duplex } from 'node:stream'
-import { invalidOption, kindOf } from '../common/options.js'
-import type { Authenticated } from '../common/result.js'
-import { secondsUntilRefused } from './clock.js'
-import { Guard, readGuardOptions } from './guard-options.js'
-import { checkAuthenticator } from './http/auth-gate.js'
-import { authRefusal } from './http/refusal.js'
-import { replyText } from './http/reply.js'
-import type { Authenticator, GuardOptions } from './types.js'
+import { invalidOption, kindOf } from '../../common/options.js'
+import type { Authenticated } from '../../common/result.js'
+import { secondsUntilRefused } from '../verify/clock.js'
+import { Guard, readGuardOptions, type GuardOptions } from '../verify/guard-options.js'
+import { checkAuthenticator } from './auth-gate.js'
+import { authRefusal } from './refusal.js'
+import { replyText } from './reply.js'
+import type { Authenticator } from '../verify/types.js'
 
 /** Takes over an accepted upgrade, as `ws` does with `handleUpgrade`. */
 export type UpgradeHandler = (

@@ -1,6 +1,13 @@
-import { checkOptionalFunction } from '../common/options.js'
-import { reject, type Rejection } from '../common/result.js'
-import type { AuthEvent } from './types.js'
+import { checkOptionalFunction } from './options.js'
+import { reject, type Rejection } from './result.js'
+
+/** Detail for operators, which a client is never told. */
+export interface AuthEvent {
+  type: 'keys-fetched' | 'keys-fetch-failed' | 'key-skipped' | 'store-failed'
+  provider?: string
+  message: string
+  cause?: unknown
+}
 
 export type Report = (event: AuthEvent) => void
 

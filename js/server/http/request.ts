@@ -1,6 +1,6 @@
 // Finds the one credential in a request. Cookies are never read, so there is no CSRF to guard against.
-import { invalidOption, isRecord, kindOf } from '../common/options.js'
-import { reject, type Rejection } from '../common/result.js'
+import { invalidOption, isRecord, kindOf } from '../../common/options.js'
+import { reject, type Rejection } from '../../common/result.js'
 
 export interface ShownCredential {
   text: string

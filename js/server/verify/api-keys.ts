@@ -1,6 +1,6 @@
-import { addon } from '../addon/binding.js'
-import { checkOptionNames, checkText } from '../common/options.js'
-import { readSetting } from './settings.js'
+import { addon } from '../../addon/binding.js'
+import { checkOptionNames, checkText } from '../../common/options.js'
+import { readSetting } from '../../common/settings.js'
 
 /** What `generateApiKey` makes. */
 export interface ApiKey {

@@ -1,24 +1,7 @@
 // The shapes that adapters rely on.
 import type { IncomingMessage } from 'node:http'
-import type { AuthMode, AuthResult } from '../common/result.js'
-
-/** What one route asks of its callers. */
-export interface GuardOptions {
-  /** The kinds of caller that pass. Default `['local-first', 'external']`. */
-  allow?: readonly AuthMode[] | undefined
-  /** Scopes that an API key must all hold. Other kinds of caller are not asked for them. */
-  apiKeyScopes?: readonly string[] | undefined
-  /** A query parameter that may carry a token, though never an API key or a service secret. */
-  queryParam?: string | undefined
-}
-
-/** Detail for operators, which a client is never told. */
-export interface AuthEvent {
-  type: 'keys-fetched' | 'keys-fetch-failed' | 'key-skipped' | 'store-failed'
-  provider?: string
-  message: string
-  cause?: unknown
-}
+import type { AuthResult } from '../../common/result.js'
+import type { GuardOptions } from './guard-options.js'
 
 /** One verifier for every credential. Make it with `createAuthenticator`. */
 export interface Authenticator {
@@ -61,26 +44,4 @@ export interface Authenticator {
    * await auth.revokeUser(result.id)
    */
   revokeUser(id: string): Promise<void>
-}
-
-/** A published public key. */
-export interface PublicJwk {
-  kty: string
-  kid: string
-  alg: string
-  use: 'sig'
-  crv?: string
-  x?: string
-  y?: string
-  n?: string
-  e?: string
-}
-
-/** An issuer's discovery document. */
-export interface OpenIdConfiguration {
-  issuer: string
-  jwks_uri: string
-  response_types_supported: string[]
-  subject_types_supported: string[]
-  id_token_signing_alg_values_supported: string[]
 }

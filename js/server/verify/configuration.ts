@@ -7,14 +7,13 @@ import {
   isRecord,
   kindOf,
   usageError,
-} from '../common/options.js'
+} from '../../common/options.js'
 import { createClock, type Clock } from './clock.js'
-import { createReport, type Report } from './events.js'
-import { checkMaxEntries } from './max-entries.js'
-import { openProvider, type Provider, type ProviderDefinition } from './providers/provider.js'
-import { readSetting } from './settings.js'
-import { openStore, type Store, type StoreOperations } from './store/store.js'
-import type { AuthEvent } from './types.js'
+import { createReport, type AuthEvent, type Report } from '../../common/events.js'
+import { checkMaxEntries } from '../store/max-entries.js'
+import { openProvider, type Provider, type ProviderDefinition } from '../providers/provider.js'
+import { readSetting } from '../../common/settings.js'
+import { openStore, type Store, type StoreOperations } from '../store/store.js'
 
 /** What the app's database holds for an API key's hash. */
 export interface ApiKeyRecord {

@@ -1,4 +1,4 @@
-import { checkOptionalFunction, checkUnixSeconds, systemClock } from '../common/options.js'
+import { checkOptionalFunction, checkUnixSeconds, systemClock } from '../../common/options.js'
 import type { Authenticator } from './types.js'
 
 /** An authenticator's time, in Unix seconds. */

@@ -1,6 +1,15 @@
-import { checkOptionNames, checkText, invalidOption, kindOf } from '../common/options.js'
-import type { AuthMode } from '../common/result.js'
-import type { GuardOptions } from './types.js'
+import { checkOptionNames, checkText, invalidOption, kindOf } from '../../common/options.js'
+import type { AuthMode } from '../../common/result.js'
+
+/** What one route asks of its callers. */
+export interface GuardOptions {
+  /** The kinds of caller that pass. Default `['local-first', 'external']`. */
+  allow?: readonly AuthMode[] | undefined
+  /** Scopes that an API key must all hold. Other kinds of caller are not asked for them. */
+  apiKeyScopes?: readonly string[] | undefined
+  /** A query parameter that may carry a token, though never an API key or a service secret. */
+  queryParam?: string | undefined
+}
 
 const NAMES = ['allow', 'apiKeyScopes', 'queryParam']
 const MODES: readonly AuthMode[] = ['local-first', 'anonymous', 'external', 'api-key', 'service']

@@ -1,9 +1,9 @@
 // What makes a token a sign-up proof, for the BetterAuth plugin and `requireProof` alike.
-import { isTokenText } from '../addon/arguments.js'
-import { addon } from '../addon/binding.js'
-import { checkSeconds, checkText, systemClock } from '../common/options.js'
-import { reject, type Rejection } from '../common/result.js'
-import { rejectNonProof } from '../local-first/token.js'
+import { isTokenText } from '../../addon/arguments.js'
+import { addon } from '../../addon/binding.js'
+import { checkSeconds, checkText, systemClock } from '../../common/options.js'
+import { reject, type Rejection } from '../../common/result.js'
+import { rejectNonProof } from '../../local-first/token.js'
 
 export interface SignUpProofRules {
   /** Names the sign-up flow. It must differ from the app id, or every bearer token is a proof. */

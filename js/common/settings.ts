@@ -1,5 +1,5 @@
 // Settings come from env files and dashboards, which leave spaces, line ends and quotes on them.
-import { checkText, invalidOption } from '../common/options.js'
+import { checkText, invalidOption } from './options.js'
 
 /** `trim` also takes a BOM off. */
 export const tidy = (text: string): string =>
