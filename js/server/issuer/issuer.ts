@@ -10,6 +10,7 @@ import {
 import { readBaseAddress } from '../keys/address.js'
 import { keyTexts, type KeyInput } from '../keys/key-text.js'
 import { jwks } from '../providers/generic.js'
+import type { ProviderOptions } from '../providers/options.js'
 import type { Provider } from '../providers/provider.js'
 import { readSetting, readSettings } from '../../common/settings.js'
 import type { OpenIdConfiguration, PublicJwk } from './documents.js'
@@ -50,7 +51,7 @@ export interface Issuer {
    * @example
    * const auth = createAuthenticator({ providers: [issuer.provider()] })
    */
-  provider(options?: { name?: string | undefined }): Provider
+  provider(options?: Pick<ProviderOptions, 'name' | 'subIsId'>): Provider
 }
 
 /**
@@ -92,8 +93,9 @@ export function createIssuer(options: IssuerOptions): Issuer {
       ],
     }),
     provider(providerOptions = {}) {
-      checkOptionNames('provider', providerOptions, ['name'])
-      return jwks({ name: providerOptions.name, issuer, audience, keys: publishedKeys() })
+      checkOptionNames('provider', providerOptions, ['name', 'subIsId'])
+      const { name, subIsId = true } = providerOptions
+      return jwks({ name, subIsId, issuer, audience, keys: publishedKeys() })
     },
   }
 }

@@ -1,5 +1,6 @@
 import type { Fetch } from '../keys/download.js'
 import type { KeyInput } from '../keys/key-text.js'
+import type { Awaitable } from '../store/callback-deadline.js'
 
 /** What a provider's tokens may be signed with. `Ed25519` is another name for `EdDSA`. */
 export type Algorithm = `${'RS' | 'PS' | 'ES'}${256 | 384 | 512}` | 'EdDSA' | 'Ed25519'
@@ -12,6 +13,11 @@ export interface ProviderOptions {
   issuer?: string | readonly string[] | undefined
   /** One of these must be in `aud`. `null` turns the check off. */
   audience?: string | readonly string[] | null | undefined
+  /**
+   * With `accounts`: whether a new login's own id becomes its account's id, as it must for users
+   * who own data under that id. Default false, but true for `betterAuth` and `issuer.provider()`.
+   */
+  subIsId?: boolean | ((sub: string) => Awaitable<boolean>) | undefined
   /** Where the keys are published. Several are tried in order. */
   jwksUrl?: string | URL | readonly (string | URL)[] | undefined
   /** Public keys to use instead of fetching: a JWK set, a JWK or PEM, or a list of those. */
@@ -36,6 +42,7 @@ export const PROVIDER_OPTIONS: readonly (keyof ProviderOptions)[] = [
   'name',
   'issuer',
   'audience',
+  'subIsId',
   'jwksUrl',
   'keys',
   'algorithms',

@@ -92,6 +92,7 @@ export function betterAuth(
     audience: origin,
     jwksUrl: [origin, ...path.split('/').filter(Boolean), 'jwks'].join('/'),
     algorithms: ['EdDSA', 'ES256', 'ES512', 'PS256', 'RS256'],
+    subIsId: true,
     profile: 'betterAuth',
   }
   return defineProvider(preset, options)

@@ -4,6 +4,7 @@ import {
   checkOptionalFunction,
   checkSeconds,
   invalidOption,
+  kindOf,
 } from '../../common/options.js'
 import { checkHttps, isLoopback, readAddress } from '../keys/address.js'
 import { keyText, keyTexts } from '../keys/key-text.js'
@@ -24,6 +25,7 @@ export interface ProviderDefinition {
   rules: NativeProviderRules
   /** The texts of static keys, or where to fetch keys. */
   keys: string[] | RemoteKeys
+  subIsId: NonNullable<ProviderOptions['subIsId']>
 }
 
 /** The facts about a provider, which the user's options override. */
@@ -34,6 +36,7 @@ export interface Preset {
   jwksUrl?: string | readonly string[]
   discoveryUrl?: string
   algorithms?: readonly Algorithm[]
+  subIsId?: boolean
   profile?: NativeProviderRules['profile']
 }
 
@@ -43,7 +46,11 @@ export function defineProvider(preset: Preset, options: ProviderOptions): Provid
     issuer = preset.issuer,
     audience = preset.audience,
     algorithms = preset.algorithms,
+    subIsId = preset.subIsId ?? false,
   } = options
+  if (typeof subIsId !== 'boolean' && typeof subIsId !== 'function') {
+    throw invalidOption(`subIsId must be true, false or a function, not ${kindOf(subIsId)}`)
+  }
   if (audience === null && 'audience' in options && options.audience === undefined) {
     const remedy = 'give it a value, or leave it out to go without the check'
     throw invalidOption(`audience is undefined, as an unset variable is; ${remedy}`)
@@ -55,7 +62,7 @@ export function defineProvider(preset: Preset, options: ProviderOptions): Provid
     algorithms: algorithms === undefined ? null : readSettings('algorithms', algorithms),
     profile: preset.profile ?? 'standard',
   }
-  const definition = { rules, keys: readKeys(preset, options, rules.issuers) }
+  const definition = { rules, keys: readKeys(preset, options, rules.issuers), subIsId }
   tryOut(definition)
   return Object.freeze({ name: rules.name, [DEFINITION]: definition })
 }

@@ -1,11 +1,11 @@
 /** Gives a call's answer, or rejects when it takes too long. */
 export type Deadline = <T>(call: () => Promise<T>) => Promise<T>
 
-// Redis clients queue commands while the server is away, and a timeout doesn't take one back.
+// Database clients queue commands while the server is away, and a timeout doesn't take one back.
 // After this many timeouts in a row only probes are sent, so an outage can't fill the heap.
 const TIMEOUTS_BEFORE_PROBING = 100
 
-export function createDeadline(timeoutSeconds: number): Deadline {
+export function createDeadline(storeName: string, timeoutSeconds: number): Deadline {
   const timeoutMs = timeoutSeconds * 1000
   let timeoutsInARow = 0
   let isProbing = false
@@ -13,7 +13,7 @@ export function createDeadline(timeoutSeconds: number): Deadline {
   return (call) =>
     new Promise((resolve, reject) => {
       const isProbe = timeoutsInARow >= TIMEOUTS_BEFORE_PROBING
-      if (isProbe && isProbing) return reject(new Error('Redis has stopped answering'))
+      if (isProbe && isProbing) return reject(new Error(`${storeName} has stopped answering`))
       const answer = call()
       if (isProbe) isProbing = true
 
@@ -27,7 +27,7 @@ export function createDeadline(timeoutSeconds: number): Deadline {
         if (isOver) return
         finish()
         timeoutsInARow++
-        reject(new Error(`Redis gave no answer within ${timeoutSeconds} s`))
+        reject(new Error(`${storeName} gave no answer within ${timeoutSeconds} s`))
       }
       // After a stall of this process the answer may be waiting unread, so let I/O run first.
       const timer = setTimeout(() => setImmediate(giveUp), timeoutMs)
@@ -35,7 +35,7 @@ export function createDeadline(timeoutSeconds: number): Deadline {
       answer.then(
         (value) => {
           finish()
-          // A late answer counts too: it is the first sign that Redis is back.
+          // A late answer counts too: it is the first sign that the store is back.
           timeoutsInARow = 0
           resolve(value)
         },

@@ -4,6 +4,7 @@
 //   <prefix>v1:user:<id>             Unix seconds in decimal; stays
 import { randomUUID } from 'node:crypto'
 import { checkOptionNames, invalidOption, kindOf } from '../../common/options.js'
+import { checkTimeoutSeconds } from './callback-deadline.js'
 import { createDeadline } from './deadline.js'
 import { scriptRunner, type RedisClient } from './redis-client.js'
 import { sealStore, type Store } from './store.js'
@@ -50,7 +51,7 @@ const CLOCK_MARGIN_SECONDS = 60
 export function redisStore(client: RedisClient, options: RedisStoreOptions = {}): Store {
   const run = scriptRunner(client)
   const { prefix, timeoutSeconds } = readOptions(options)
-  const inTime = createDeadline(timeoutSeconds)
+  const inTime = createDeadline('Redis', timeoutSeconds)
   const key = (kind: 'proof' | 'token' | 'user', name: string) => `${prefix}v1:${kind}:${name}`
 
   return sealStore({
@@ -93,11 +94,7 @@ function readOptions(options: RedisStoreOptions): { prefix: string; timeoutSecon
   if (typeof prefix !== 'string') {
     throw invalidOption(`prefix must be a string, not ${kindOf(prefix)}`)
   }
-  // The upper bound also catches milliseconds given by mistake.
-  if (typeof timeoutSeconds !== 'number' || !(timeoutSeconds > 0 && timeoutSeconds <= 60)) {
-    throw invalidOption('timeoutSeconds must be a number above 0 and at most 60')
-  }
-  return { prefix, timeoutSeconds }
+  return { prefix, timeoutSeconds: checkTimeoutSeconds('timeoutSeconds', timeoutSeconds) }
 }
 
 // Relative, so that Redis's own clock doesn't matter. Capped, since `exp` can be any number.

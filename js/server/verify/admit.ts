@@ -28,7 +28,7 @@ export function admit(
   }
   if (caller.kind === 'unchecked-api-key') return admitApiKey(caller.hash, guard, config)
   if (caller.kind === 'service') return caller.result
-  const asksApp = caller.result.provider === null && config.localFirst?.accept
+  const asksApp = caller.result.provider === null && config.localFirst?.checkAccepted
   return asksApp || config.revocations ? admitToken(caller, config) : caller.result
 }
 
@@ -36,17 +36,11 @@ async function admitToken(token: TokenCaller, config: Configuration): Promise<Au
   return (await checkRevocations(token, config)) ?? (await askApp(token, config)) ?? token.result
 }
 
-async function askApp(
+function askApp(
   { result }: TokenCaller,
-  { localFirst, report }: Configuration,
-): Promise<Rejection | undefined> {
-  if (result.provider !== null || !localFirst?.accept) return undefined
-  try {
-    if ((await localFirst.accept(result.id)) === true) return undefined
-    return reject('revoked', 'This local-first identity is no longer accepted')
-  } catch (error) {
-    return storeFailed(report, 'localFirst.accept failed', error)
-  }
+  { localFirst }: Configuration,
+): Promise<Rejection | undefined> | undefined {
+  return result.provider === null ? localFirst?.checkAccepted?.(result.id) : undefined
 }
 
 async function admitApiKey(

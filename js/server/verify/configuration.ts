@@ -10,6 +10,13 @@ import {
 } from '../../common/options.js'
 import { createClock, type Clock } from './clock.js'
 import { createReport, type AuthEvent, type Report } from '../../common/events.js'
+import {
+  checkTimeoutSeconds,
+  DEFAULT_CALLBACK_TIMEOUT_SECONDS,
+  withinSeconds,
+  type Awaitable,
+} from '../store/callback-deadline.js'
+import { createAcceptCheck, type Accept, type AcceptCheck } from './accept.js'
 import { checkMaxEntries } from '../store/max-entries.js'
 import { openProvider, type Provider, type ProviderDefinition } from '../providers/provider.js'
 import { readSetting } from '../../common/settings.js'
@@ -24,13 +31,11 @@ export interface ApiKeyRecord {
   revokedAt?: Date | null | undefined
 }
 
-type Awaitable<Value> = Value | PromiseLike<Value>
-
 export interface LocalFirstOptions {
   /** The audience that bearer tokens are minted for. */
   appId: string
   /** Runs on every call, cached or not. Anything but `true` refuses the id as `revoked`. */
-  accept?: ((id: string) => Awaitable<boolean>) | undefined
+  accept?: Accept | undefined
 }
 
 export interface ApiKeyOptions {
@@ -56,6 +61,8 @@ export interface AuthenticatorOptions {
   cache?: false | { maxEntries?: number | undefined } | undefined
   /** Widens the checks of `exp`, `iat` and `nbf`. Default 0. */
   clockToleranceSeconds?: number | undefined
+  /** How long a request waits for `accept`, `find`, `subIsId`, `onMerge` or the account store. Default 5. */
+  callbackTimeoutSeconds?: number | undefined
   /** Detail for operators. What it throws is ignored. */
   onEvent?: ((event: AuthEvent) => unknown) | undefined
   /** Unix seconds. It drives expiry and the key cache alike. */
@@ -64,12 +71,13 @@ export interface AuthenticatorOptions {
 
 /** `AuthenticatorOptions`, checked and with their defaults. */
 export interface Configuration {
-  localFirst: LocalFirstOptions | undefined
+  localFirst: { appId: string; checkAccepted: AcceptCheck | undefined } | undefined
   providers: ProviderDefinition[]
   apiKeys: ApiKeyOptions | undefined
   serviceSecrets: [name: string, secret: string][]
   revocations: StoreOperations | undefined
   maxCachedTokens: number | undefined
+  callbackTimeoutSeconds: number
   clock: Clock
   report: Report
 }
@@ -82,6 +90,7 @@ const NAMES: readonly (keyof AuthenticatorOptions)[] = [
   'revocations',
   'cache',
   'clockToleranceSeconds',
+  'callbackTimeoutSeconds',
   'onEvent',
   'now',
 ]
@@ -90,35 +99,50 @@ export function readConfiguration(options: AuthenticatorOptions): Configuration 
   checkOptionNames('createAuthenticator', options, NAMES)
   const { localFirst, providers = [], apiKeys, serviceSecrets = {}, revocations } = options
   const { cache = {}, clockToleranceSeconds = 0 } = options
+  const { callbackTimeoutSeconds: timeout = DEFAULT_CALLBACK_TIMEOUT_SECONDS } = options
+  checkTimeoutSeconds('callbackTimeoutSeconds', timeout)
+  const report = createReport(options.onEvent)
   if (!Array.isArray(providers)) {
     throw invalidOption(`providers must be a list, not ${kindOf(providers)}`)
   }
   return {
-    localFirst: localFirst === undefined ? undefined : readLocalFirst(localFirst),
+    localFirst: localFirst === undefined ? undefined : readLocalFirst(localFirst, timeout, report),
     providers: Array.from(providers, (item, index) => openProvider(`providers[${index}]`, item)),
-    apiKeys: apiKeys === undefined ? undefined : readApiKeys(apiKeys),
+    apiKeys: apiKeys === undefined ? undefined : readApiKeys(apiKeys, timeout),
     serviceSecrets: readServiceSecrets(serviceSecrets),
     revocations: revocations === undefined ? undefined : openStore('revocations', revocations),
     maxCachedTokens: cache === false ? undefined : readMaxEntries(cache),
     clock: createClock(options.now, checkSeconds('clockToleranceSeconds', clockToleranceSeconds)),
-    report: createReport(options.onEvent),
+    callbackTimeoutSeconds: timeout,
+    report,
   }
 }
 
-function readLocalFirst(options: LocalFirstOptions): LocalFirstOptions {
+function readLocalFirst(
+  options: LocalFirstOptions,
+  timeoutSeconds: number,
+  report: Report,
+): Configuration['localFirst'] {
   checkOptionNames('localFirst', options, ['appId', 'accept'])
   checkOptionalFunction('localFirst.accept', options.accept)
   // Not trimmed: spaces are part of the app id for Jazz, and for our client.
   const appId = checkText('localFirst.appId', options.appId)
-  return { appId, accept: options.accept?.bind(options) }
+  const accept = options.accept?.bind(options)
+  const checkAccepted =
+    accept && createAcceptCheck('localFirst.accept', accept, timeoutSeconds, report)
+  return { appId, checkAccepted }
 }
 
-function readApiKeys(options: ApiKeyOptions): ApiKeyOptions {
+function readApiKeys(options: ApiKeyOptions, timeoutSeconds: number): ApiKeyOptions {
   checkOptionNames('apiKeys', options, ['prefix', 'find'])
   if (typeof options.find !== 'function') {
     throw invalidOption(`apiKeys.find must be a function, not ${kindOf(options.find)}`)
   }
-  return { prefix: readSetting('apiKeys.prefix', options.prefix), find: options.find.bind(options) }
+  const find = options.find.bind(options)
+  return {
+    prefix: readSetting('apiKeys.prefix', options.prefix),
+    find: (hash) => withinSeconds(timeoutSeconds, find(hash)),
+  }
 }
 
 function readServiceSecrets(byName: unknown): [name: string, secret: string][] {

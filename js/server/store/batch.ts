@@ -1,0 +1,26 @@
+/**
+ * Sends the questions of one turn of the event loop together. A batch is closed before it is sent,
+ * so no answer is older than its question. `ask` answers in the order of the questions.
+ */
+export function createBatcher<Question, Answer>(
+  ask: (questions: Question[]) => Promise<readonly Answer[]>,
+  maxSize: number,
+): (question: Question) => Promise<Answer> {
+  let open: { questions: Question[]; answers: Promise<readonly Answer[]> } | undefined
+
+  function start(): NonNullable<typeof open> {
+    const questions: Question[] = []
+    // Node reads every socket that is ready before it runs an immediate.
+    const answers = new Promise((resolve) => setImmediate(resolve)).then(() => {
+      if (open?.questions === questions) open = undefined
+      return ask(questions)
+    })
+    return { questions, answers }
+  }
+
+  return (question) => {
+    if (!open || open.questions.length >= maxSize) open = start()
+    const index = open.questions.push(question) - 1
+    return open.answers.then((answers) => answers[index] as Answer)
+  }
+}
