@@ -5,33 +5,54 @@ import type { AuthMode } from '../../common/result.js'
 export interface GuardOptions {
   /** The kinds of caller that pass. Default `['local-first', 'external']`. */
   allow?: readonly AuthMode[] | undefined
+  /** Scopes that every caller must all hold. Local-first tokens and service secrets have none. */
+  scopes?: readonly string[] | undefined
   /** Scopes that an API key must all hold. Other kinds of caller are not asked for them. */
   apiKeyScopes?: readonly string[] | undefined
+  /** A further header that carries a bare token, such as `Cf-Access-Jwt-Assertion`. */
+  header?: string | undefined
   /** A query parameter that may carry a token, though never an API key or a service secret. */
   queryParam?: string | undefined
+  /** For `guardUpgrade` only: how often an open socket's credential is checked again. Default 60. */
+  recheckSeconds?: number | undefined
 }
 
-const NAMES = ['allow', 'apiKeyScopes', 'queryParam']
+const NAMES = ['allow', 'scopes', 'apiKeyScopes', 'header', 'queryParam']
 const MODES: readonly AuthMode[] = ['local-first', 'anonymous', 'external', 'api-key', 'service']
+// RFC 9110's token. Fetch's `Headers` throws for any other name.
+const HEADER_NAME = /^[\w!#$%&'*+.^`|~-]+$/
+// Each has a syntax of its own, so none holds a bare token.
+const RESERVED_HEADERS = ['authorization', 'cookie', 'sec-websocket-protocol']
+// An hour, which also catches milliseconds given by mistake.
+const LONGEST_RECHECK_SECONDS = 3600
 
 /** `GuardOptions` that have been checked, so that a route pays for that once. */
 export class Guard implements GuardOptions {
   readonly allow: readonly AuthMode[]
+  readonly scopes: readonly string[]
   readonly apiKeyScopes: readonly string[]
+  /** In lower case. */
+  readonly header: string | undefined
   readonly queryParam: string | undefined
+  readonly recheckSeconds: number
 
   constructor({
     allow = ['local-first', 'external'],
+    scopes = [],
     apiKeyScopes = [],
+    header,
     queryParam,
+    recheckSeconds = 60,
   }: GuardOptions) {
     this.allow = copyList('allow', allow)
     if (this.allow.length === 0 || !this.allow.every((mode) => MODES.includes(mode))) {
       throw invalidOption(`allow must list one or more of ${MODES.join(', ')}`)
     }
-    this.apiKeyScopes = copyList('apiKeyScopes', apiKeyScopes)
-    for (const scope of this.apiKeyScopes) checkText('Each of apiKeyScopes', scope)
+    this.scopes = readScopes('scopes', scopes)
+    this.apiKeyScopes = readScopes('apiKeyScopes', apiKeyScopes)
+    this.header = header === undefined ? undefined : readHeaderName(header)
     this.queryParam = queryParam === undefined ? undefined : checkText('queryParam', queryParam)
+    this.recheckSeconds = checkRecheckSeconds(recheckSeconds)
     Object.freeze(this)
   }
 }
@@ -53,4 +74,26 @@ export function readGuardOptions(
 function copyList<Item>(name: string, list: readonly Item[]): readonly Item[] {
   if (Array.isArray(list)) return [...list]
   throw invalidOption(`${name} must be a list, not ${kindOf(list)}`)
+}
+
+function readScopes(name: string, scopes: readonly string[]): readonly string[] {
+  return copyList(name, scopes).map((scope) => checkText(`Each of ${name}`, scope))
+}
+
+function readHeaderName(given: unknown): string {
+  const name = checkText('header', given).trim().toLowerCase()
+  if (!HEADER_NAME.test(name)) {
+    throw invalidOption("header must be a header's name alone, such as Cf-Access-Jwt-Assertion")
+  }
+  if (RESERVED_HEADERS.includes(name)) {
+    throw invalidOption(`header must name one that holds a bare token, which ${name} does not`)
+  }
+  return name
+}
+
+function checkRecheckSeconds(value: unknown): number {
+  if (typeof value === 'number' && value > 0 && value <= LONGEST_RECHECK_SECONDS) return value
+  throw invalidOption(
+    `recheckSeconds must be a number above 0 and at most ${LONGEST_RECHECK_SECONDS}`,
+  )
 }
