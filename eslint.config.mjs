@@ -4,7 +4,7 @@ import globals from 'globals'
 import typescript from 'typescript-eslint'
 
 export default defineConfig(
-  { ignores: ['**/dist/', '**/target/', 'mutants.out*/'] },
+  { ignores: ['**/dist/', '**/target/', '**/.next/', 'mutants.out*/'] },
   js.configs.recommended,
   typescript.configs.recommended,
   {

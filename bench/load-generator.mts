@@ -1,5 +1,5 @@
 // The second process of the Express benchmark. Answers with microseconds a request, or null.
-import autocannon from 'autocannon'
+import { autocannon } from './peers/index.mjs'
 
 export interface Load {
   url: string

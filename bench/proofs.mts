@@ -6,8 +6,8 @@ import {
   verifyLocalFirstIdentityProof,
   verifyLocalFirstIdentityProofAsync,
 } from 'local-first-identity'
-import sodium from 'sodium-native'
 import { batchOf, compare, interleave, OURS, race, timeBatch, type Comparison } from './measure.mjs'
+import { sodium } from './peers/index.mjs'
 
 const APP_ID = '3f1c9a52-7be0-4d18-a6c4-09e5d2b7f831'
 const IN_FLIGHT = 64

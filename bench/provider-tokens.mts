@@ -1,13 +1,9 @@
 // Every verifier checks the signature, the issuer, the audience and the expiry.
-import * as nodeRs from '@node-rs/jsonwebtoken'
-import { JwtVerifier } from 'aws-jwt-verify'
-import type { Jwks } from 'aws-jwt-verify/jwk'
-import { createVerifier } from 'fast-jwt'
 import { importSPKI, jwtVerify } from 'jose'
-import jsonwebtoken from 'jsonwebtoken'
 import { createAuthenticator } from 'local-first-identity/server'
 import { AUDIENCE, createFixture, ISSUER, type Fixture } from './fixture.mjs'
 import { compare, OURS, race, type Comparison, type Contender } from './measure.mjs'
+import { createVerifier, jsonwebtoken, JwtVerifier, nodeRs, type Jwks } from './peers/index.mjs'
 
 type Algorithm = 'EdDSA' | 'ES256' | 'RS256'
 
