@@ -1,5 +1,5 @@
 // Mirrors src/local_first/audience.rs.
-import { hexToBytes, utf8ToBytes } from '@noble/hashes/utils.js'
+import { hexToBytes, utf8ToBytes } from '../libraries.js'
 import { hyphenate, uuidV5 } from './uuid.js'
 
 const DNS_NAMESPACE = '6ba7b8109dad11d180b400c04fd430c8'

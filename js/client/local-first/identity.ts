@@ -1,7 +1,5 @@
 // Mirrors src/local_first/identity.rs.
-import { ed25519 } from '@noble/curves/ed25519.js'
-import { sha512 } from '@noble/hashes/sha2.js'
-import { concatBytes, utf8ToBytes } from '@noble/hashes/utils.js'
+import { concatBytes, ed25519, sha512, utf8ToBytes } from '../libraries.js'
 import { readSecret, type Secret } from './secret.js'
 import { uuidV5 } from './uuid.js'
 

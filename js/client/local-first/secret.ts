@@ -1,5 +1,5 @@
 // Mirrors src/local_first/secret.rs, messages included.
-import { isBytes, randomBytes } from '@noble/hashes/utils.js'
+import { isBytes, randomBytes } from '../libraries.js'
 import { kindOf, usageError } from '../../common/options.js'
 import {
   fromBase64url,

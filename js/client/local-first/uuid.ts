@@ -1,5 +1,4 @@
-import { sha1 } from '@noble/hashes/legacy.js'
-import { bytesToHex, concatBytes } from '@noble/hashes/utils.js'
+import { bytesToHex, concatBytes, sha1 } from '../libraries.js'
 
 /** RFC 9562's name-based UUID. */
 export function uuidV5(namespace: Uint8Array, name: Uint8Array): string {

@@ -1,4 +1,4 @@
-import { randomBytes } from '@noble/hashes/utils.js'
+import { randomBytes } from '../libraries.js'
 import { SECRET_BYTES } from '../local-first/secret.js'
 import { PasskeyBackupError } from './error.js'
 

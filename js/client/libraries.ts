@@ -1,0 +1,15 @@
+// All that the client takes from other packages. They are ES modules only, which Jest can't
+// require, so the CommonJS build of this one file holds a copy (scripts/bundle-libraries.mjs).
+export { ed25519 } from '@noble/curves/ed25519.js'
+export { sha1 } from '@noble/hashes/legacy.js'
+export { sha512 } from '@noble/hashes/sha2.js'
+export {
+  bytesToHex,
+  concatBytes,
+  hexToBytes,
+  isBytes,
+  randomBytes,
+  utf8ToBytes,
+} from '@noble/hashes/utils.js'
+export { entropyToMnemonic, mnemonicToEntropy } from '@scure/bip39'
+export { wordlist } from '@scure/bip39/wordlists/english.js'
