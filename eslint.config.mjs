@@ -15,6 +15,28 @@ export default defineConfig(
     },
   },
   {
+    files: ['js/**'],
+    ignores: ['js/cli/**', 'js/client/libraries.ts'],
+    rules: {
+      '@typescript-eslint/no-restricted-imports': [
+        'error',
+        {
+          patterns: [
+            {
+              group: ['node:*'],
+              allowTypeImports: true,
+              message: 'As CommonJS, this crashes an ESM bundle. Use process.getBuiltinModule.',
+            },
+            {
+              group: ['@noble/*', '@scure/*'],
+              message: "Jest can't require an ES module. Import it through client/libraries.ts.",
+            },
+          ],
+        },
+      ],
+    },
+  },
+  {
     files: ['index.js', '**/*.cjs', '**/*.cts'],
     rules: { '@typescript-eslint/no-require-imports': 'off' },
   },

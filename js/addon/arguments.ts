@@ -1,8 +1,9 @@
 // What must be settled before a value is copied into Rust: its type and its size.
-import { types } from 'node:util'
 import { kindOf, usageError } from '../common/options.js'
 import { reject, type Rejection } from '../common/result.js'
 import type { NativeSecret } from './binding.js'
+
+const { types } = process.getBuiltinModule('node:util')
 
 // Four times Node's limit for all headers together. Rust holds the same limit in bytes.
 export const MAX_TOKEN_LENGTH = 64 * 1024

@@ -8,7 +8,7 @@ function runsOnMusl(): boolean {
   if (Deno) return Deno.build.env === 'musl'
 
   try {
-    const { readFileSync } = require('node:fs') as typeof import('node:fs')
+    const { readFileSync } = process.getBuiltinModule('node:fs')
     // Alpine's name for the C library, and Debian's.
     return /\/ld-musl-|-musl\/libc\.so/.test(readFileSync('/proc/self/maps', 'utf8'))
   } catch {
@@ -50,7 +50,33 @@ function attempt(source: string): Attempt {
         return { source }
     }
   } catch (cause) {
+    const path = ESM_BUNDLE_REFUSAL.exec(String(cause))?.[1]
+    return path === undefined ? { source, cause } : attemptFromEsmBundle(source, path)
+  }
+}
+
+// An ES module has no `require`, so esbuild puts in one that only throws. Its message holds the
+// path of the bundler's copy of the binary, which nothing else tells.
+const ESM_BUNDLE_REFUSAL = /^Error: Dynamic require of "(.+)" is not supported$/
+
+function attemptFromEsmBundle(source: string, path: string): Attempt {
+  try {
+    const { createRequire } = process.getBuiltinModule('node:module')
+    return { source, addon: createRequire(runningFile())(path) }
+  } catch (cause) {
     return { source, cause }
+  }
+}
+
+/** The file that holds this code. In such a bundle there is neither `__filename` nor `import.meta`. */
+function runningFile(): string {
+  const { prepareStackTrace, stackTraceLimit } = Error
+  try {
+    Error.stackTraceLimit = 1
+    Error.prepareStackTrace = (_, [caller]) => caller?.getFileName()
+    return String(new Error().stack)
+  } finally {
+    Object.assign(Error, { prepareStackTrace, stackTraceLimit })
   }
 }
 

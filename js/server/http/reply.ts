@@ -1,4 +1,4 @@
-import { STATUS_CODES, type ServerResponse } from 'node:http'
+import type { ServerResponse } from 'node:http'
 
 /** An HTTP answer in no framework's terms, so that every adapter sends the same one. */
 export interface Reply {
@@ -19,6 +19,7 @@ export function sendReply(response: ServerResponse, { status, headers, body }: R
 
 /** The whole message, for a socket that has no `ServerResponse`. */
 export function replyText({ status, headers, body }: Reply): string {
+  const { STATUS_CODES } = process.getBuiltinModule('node:http')
   const all = { ...headers, 'Content-Length': Buffer.byteLength(body), Connection: 'close' }
   const lines = Object.entries(all).map(([name, value]) => `${name}: ${value}\r\n`)
   return `HTTP/1.1 ${status} ${STATUS_CODES[status]}\r\n${lines.join('')}\r\n${body}`

@@ -1,8 +1,9 @@
-import { isUtf8 } from 'node:buffer'
-import { KeyObject } from 'node:crypto'
-import { types } from 'node:util'
+import type { KeyObject } from 'node:crypto'
 import { kindOf, usageError } from '../../common/options.js'
 import { decodeText } from './decode-text.js'
+
+const { isUtf8 } = process.getBuiltinModule('node:buffer')
+const { types } = process.getBuiltinModule('node:util')
 
 /** A PEM or JWK as text or as a file's bytes, a JWK or JWK set as an object, or a `KeyObject`. */
 export type KeyInput = string | object
@@ -36,7 +37,9 @@ function toText(key: unknown): string | undefined {
     return isDer ? Buffer.from(key).toString('base64') : decodeText(key)
   }
   if (types.isKeyObject(key)) return exportKey(key)
-  if (types.isCryptoKey(key)) return exportKey(KeyObject.from(key))
+  if (types.isCryptoKey(key)) {
+    return exportKey(process.getBuiltinModule('node:crypto').KeyObject.from(key))
+  }
   if (typeof key !== 'object' || key === null) return undefined
   try {
     return JSON.stringify(key)

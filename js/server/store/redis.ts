@@ -2,7 +2,6 @@
 //   <prefix>v1:proof:<fingerprint>   a random mark of the claiming request; expires
 //   <prefix>v1:token:<fingerprint>   "1"; expires
 //   <prefix>v1:user:<id>             Unix seconds in decimal; stays
-import { randomUUID } from 'node:crypto'
 import { checkOptionNames, invalidOption, kindOf } from '../../common/options.js'
 import { checkTimeoutSeconds } from './callback-deadline.js'
 import { createDeadline } from './deadline.js'
@@ -56,7 +55,7 @@ export function redisStore(client: RedisClient, options: RedisStoreOptions = {})
 
   return sealStore({
     async claimProof(fingerprint, until, now) {
-      const mark = randomUUID()
+      const mark = crypto.randomUUID()
       let wasSent = false
       try {
         const holder = await inTime(() => {

@@ -1,8 +1,9 @@
 // Judges what the app's database holds for an API key.
-import { types } from 'node:util'
 import { isRecord, kindOf } from '../../common/options.js'
 import { reject, type AuthResult } from '../../common/result.js'
 import { secretResult } from './callers.js'
+
+const { types } = process.getBuiltinModule('node:util')
 
 /** Throws where the record is malformed: a date that can't be read must not count as none. */
 export function judgeApiKey(record: unknown, required: readonly string[], now: number): AuthResult {
