@@ -41,15 +41,19 @@ export function releaseManifest() {
 }
 
 /**
- * Packs a folder as it is, with no script run.
+ * Packs a folder as it is. No script is run, except that npm 10 always runs `prepare`.
  * @param {string} folder
  * @param {string} destination
+ * @param {NodeJS.ProcessEnv} [env]
  * @returns {Packed}
  */
-export function packFolder(folder, destination) {
-  const args = ['pack', '--json', '--ignore-scripts', `--pack-destination=${destination}`]
+export function packFolder(folder, destination, env = process.env) {
+  const quiet = ['--ignore-scripts', '--foreground-scripts=false']
+  const args = ['pack', '--json', ...quiet, `--pack-destination=${destination}`]
+  // A list up to npm 11, and from npm 12 an object with the package's name as its key.
+  const [report] = Object.values(JSON.parse(output('npm', args, { cwd: folder, env })))
   /** @type {{ name: string, version: string, filename: string, files: { path: string }[] }} */
-  const { name, version, filename, files } = JSON.parse(output('npm', args, { cwd: folder }))[0]
+  const { name, version, filename, files } = report
   const tarball = join(destination, filename)
   return { name, version, tarball, files: files.map(({ path }) => path) }
 }
