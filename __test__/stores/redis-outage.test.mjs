@@ -1,5 +1,6 @@
 import assert from 'node:assert/strict'
 import { describe, test } from 'node:test'
+import { Redis } from 'ioredis'
 import { redisStore } from 'local-first-identity/server'
 import { createClient } from 'redis'
 import { createFullAuth } from '../guards/support.mjs'
@@ -65,28 +66,24 @@ for (const [library, connect] of Object.entries(clients)) {
       })
     }
 
-    test(
-      'gives up after timeoutSeconds, with both reads under way at once',
-      needsRedis,
-      async (t) => {
-        const { redis, client, auth, token } = await setUp(t, connect, 3)
-        redis.freeze()
-        const sent = t.mock.method(client, 'eval').mock
-        t.mock.timers.enable({ apis: ['setTimeout'] })
-        let verdict
-        void auth.verify(token).then((result) => (verdict = result))
-        const pass = async (ms) => {
-          await new Promise(setImmediate)
-          t.mock.timers.tick(ms)
-          await new Promise(setImmediate)
-        }
-        await pass(2999)
-        assert.deepEqual([verdict, sent.callCount()], [undefined, 2])
-        await pass(1)
-        assert.equal(verdict.code, 'store-unavailable')
-        t.mock.timers.reset()
-      },
-    )
+    test('gives up after timeoutSeconds, with both reads in one command', needsRedis, async (t) => {
+      const { redis, client, auth, token } = await setUp(t, connect, 3)
+      redis.freeze()
+      const sent = t.mock.method(client, client.mGet ? 'mGet' : 'mget').mock
+      t.mock.timers.enable({ apis: ['setTimeout'] })
+      let verdict
+      void auth.verify(token).then((result) => (verdict = result))
+      const pass = async (ms) => {
+        await new Promise(setImmediate)
+        t.mock.timers.tick(ms)
+        await new Promise(setImmediate)
+      }
+      await pass(2999)
+      assert.deepEqual([verdict, sent.callCount()], [undefined, 1])
+      await pass(1)
+      assert.equal(verdict.code, 'store-unavailable')
+      t.mock.timers.reset()
+    })
 
     test("a long outage doesn't grow the client's queue", needsRedis, async (t) => {
       const { redis, client, auth, token, recovery } = await setUp(t, connect)
@@ -96,9 +93,9 @@ for (const [library, connect] of Object.entries(clients)) {
       }
       redis.freeze()
       assert.deepEqual(await codes(), ['store-unavailable'])
-      const sent = t.mock.method(client, 'eval').mock
+      const sent = t.mock.method(client, client.mGet ? 'mGet' : 'mget').mock
       assert.deepEqual(await codes(), ['store-unavailable'])
-      assert.equal(sent.callCount(), 2)
+      assert.equal(sent.callCount(), 1)
 
       redis.thaw()
       await recovery()
@@ -148,6 +145,11 @@ test('refuses what is no client, and a wrong option, at once', () => {
     assert.throws(() => redisStore(client), mistake)
   }
   assert.throws(() => redisStore(Promise.resolve(createClient())), /await it first/)
+  assert.throws(() => redisStore(createClient().legacy()), /client\.legacy\(\).*callbacks/)
+  const ioredis = new Redis({ lazyConnect: true })
+  for (const held of [createClient().multi(), ioredis.multi(), ioredis.pipeline()]) {
+    assert.throws(() => redisStore(held), /a pipeline or a transaction/)
+  }
   const timeouts = [0, NaN, '1', 1000].map((timeoutSeconds) => ({ timeoutSeconds }))
   for (const options of [...timeouts, { prefix: 1 }, { keyPrefix: 'a' }]) {
     assert.throws(() => redisStore(createClient(), options), mistake)

@@ -120,7 +120,7 @@ export const clients = {
 }
 
 export const clusterClients = {
-  'node-redis': (t, port) =>
-    openNodeRedis(t, createCluster({ rootNodes: [{ socket: { host, port } }] })),
-  ioredis: (t, port) => openIoredis(t, new Cluster([{ host, port }])),
+  'node-redis': (t, port, options) =>
+    openNodeRedis(t, createCluster({ rootNodes: [{ socket: { host, port } }], ...options })),
+  ioredis: (t, port, options) => openIoredis(t, new Cluster([{ host, port }], options)),
 }

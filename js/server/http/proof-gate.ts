@@ -3,7 +3,7 @@ import { checkOptionNames, systemClock } from '../../common/options.js'
 import { reject, type Proven, type Rejection } from '../../common/result.js'
 import { createReport, storeFailed, type AuthEvent } from '../../common/events.js'
 import { createSignUpProofVerifier, type SignUpProofRules } from '../verify/sign-up-proof.js'
-import { openStore, type Store } from '../store/store.js'
+import { openStore, type ProofClaim, type Store } from '../store/store.js'
 
 /** For `requireProof`. */
 export interface RequireProofOptions extends SignUpProofRules {
@@ -37,18 +37,19 @@ export function createProofGate(options: RequireProofOptions): ProofGate {
     if (!verdict.ok) return verdict
     const { id, fingerprint, acceptedUntil } = verdict
 
+    let claim: ProofClaim | undefined
     try {
-      if (store && !(await store.claimProof(fingerprint, acceptedUntil, now))) {
-        return reject('replayed', 'This proof has been used already; make a new one')
-      }
+      claim = await store?.claimProof(fingerprint, acceptedUntil, now)
     } catch (cause) {
       return storeFailed(report, 'A proof could not be marked as used', cause)
     }
+    if (store && !claim)
+      return reject('replayed', 'This proof has been used already; make a new one')
 
     const settle = async (status: number): Promise<void> => {
       // After a 5xx the user may exist, so the proof stays used.
       if (status < 400 || status > 499) return
-      await store?.releaseProof(fingerprint).catch((cause: unknown) => {
+      await claim?.release().catch((cause: unknown) => {
         report({ type: 'store-failed', message: 'A proof could not be given back', cause })
       })
     }

@@ -1,5 +1,5 @@
-/** Gives a call's answer, or rejects when it takes too long. */
-export type Deadline = <T>(call: () => Promise<T>) => Promise<T>
+/** Gives a call's answer, or rejects when it takes too long. One call may serve many requests. */
+export type Deadline = <T>(call: () => Promise<T>, requestCount?: number) => Promise<T>
 
 // Database clients queue commands while the server is away, and a timeout doesn't take one back.
 // After this many timeouts in a row only probes are sent, so an outage can't fill the heap.
@@ -10,7 +10,7 @@ export function createDeadline(storeName: string, timeoutSeconds: number): Deadl
   let timeoutsInARow = 0
   let isProbing = false
 
-  return (call) =>
+  return (call, requestCount = 1) =>
     new Promise((resolve, reject) => {
       const isProbe = timeoutsInARow >= TIMEOUTS_BEFORE_PROBING
       if (isProbe && isProbing) return reject(new Error(`${storeName} has stopped answering`))
@@ -26,7 +26,7 @@ export function createDeadline(storeName: string, timeoutSeconds: number): Deadl
       const giveUp = () => {
         if (isOver) return
         finish()
-        timeoutsInARow++
+        timeoutsInARow += requestCount
         reject(new Error(`${storeName} gave no answer within ${timeoutSeconds} s`))
       }
       // After a stall of this process the answer may be waiting unread, so let I/O run first.

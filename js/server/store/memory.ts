@@ -33,12 +33,9 @@ export function memoryStore(options: MemoryStoreOptions = {}): Store {
 
   return sealStore({
     async claimProof(fingerprint, until, now) {
-      if (proofs.has(fingerprint, now)) return false
+      if (proofs.has(fingerprint, now)) return undefined
       if (!proofs.add(fingerprint, until, now)) throw full('used proofs')
-      return true
-    },
-    async releaseProof(fingerprint) {
-      proofs.delete(fingerprint)
+      return { release: async () => proofs.delete(fingerprint) }
     },
     async revokeToken(fingerprint, until, now) {
       if (!tokens.add(fingerprint, until + GRACE_SECONDS, now)) throw full('revoked tokens')

@@ -1,4 +1,4 @@
-// The one command that the store sends, in each client library's spelling.
+// The commands that the store sends, in each client library's spelling.
 import { invalidOption, isRecord, kindOf } from '../../common/options.js'
 
 /** A client or cluster client of node-redis (`redis`) or of `ioredis`. */
@@ -6,25 +6,98 @@ export interface RedisClient {
   eval(script: string, ...rest: never[]): unknown
 }
 
-/** Runs a script on one key. Every script of ours answers with a string. */
-export type RunScript = (script: string, key: string, ...args: string[]) => Promise<string>
+export interface RedisCommands {
+  evaluate(script: string, keys: string[], args: string[]): Promise<unknown>
+  /** `MGET`, unless the client might answer it from a replica or its own cache. */
+  getMany: ((keys: string[]) => Promise<unknown>) | undefined
+  /** Only a cluster client has it. */
+  cluster: ClusterMap | undefined
+}
 
-type Evaluate = (script: string, ...rest: unknown[]) => Promise<unknown>
+/** The client's idea of a cluster, which may be out of date. */
+export interface ClusterMap {
+  /** The same value for all slots of one primary. */
+  primaryOf(slot: number): unknown
+  /** Straight to that primary, so no redirection is followed. */
+  connectTo(primary: unknown): Promise<RedisCommands>
+}
 
-export function scriptRunner(client: RedisClient): RunScript {
-  const spell = spellingOf(client)
-  return async (script, key, ...args) => {
-    const reply = await (client.eval as Evaluate)(script, ...spell(key, args))
-    // A client may be set up to give bytes for strings.
-    if (typeof reply === 'string' || Buffer.isBuffer(reply)) return reply.toString()
-    throw new Error(`The Redis client gave ${kindOf(reply)} where a string was due`)
+interface Ioredis {
+  eval(script: string, keyCount: number, rest: string[]): Promise<unknown>
+  mget?(keys: string[]): Promise<unknown>
+  isCluster?: boolean
+  slots: (string[] | undefined)[]
+  nodes(role: 'master'): Ioredis[]
+  options: { host: string; port: number }
+}
+
+interface NodeRedis {
+  eval(script: string, options: { keys: string[]; arguments: string[] }): Promise<unknown>
+  mGet?(keys: string[]): Promise<unknown>
+  options?: object
+  clientSideCache?: object
+  slots: ({ master: unknown } | undefined)[]
+  nodeClient?(node: unknown): NodeRedis | Promise<NodeRedis>
+}
+
+export function openClient(client: unknown): RedisCommands {
+  const has = (method: string) => isRecord(client) && typeof client[method] === 'function'
+  const unfit = isRecord(client) ? findUnfitForm(client) : undefined
+  if (unfit) throw invalidOption(`redisStore can't use ${unfit}`)
+  if (has('eval') && has('defineCommand')) return fromIoredis(client as Ioredis)
+  if (has('eval') && has('evalSha')) return fromNodeRedis(client as NodeRedis)
+  const given = has('then') ? 'a promise; await it first' : kindOf(client)
+  throw invalidOption(`redisStore takes a node-redis or an ioredis client, not ${given}`)
+}
+
+/** Each of these has a client's methods, but they give no promise of a reply. */
+function findUnfitForm(client: Record<string, unknown>): string | undefined {
+  if (isRecord(client.options) && client.options.legacyMode) {
+    return 'a client in legacyMode, whose commands take callbacks; pass client.v4'
+  }
+  if (client.constructor?.name === 'RedisLegacyClient') {
+    return 'the result of client.legacy(), whose commands take callbacks; pass the client itself'
+  }
+  if (client.isPipeline === true || typeof client.execAsPipeline === 'function') {
+    return 'a pipeline or a transaction, which holds its commands back; pass the client itself'
+  }
+  return undefined
+}
+
+function fromIoredis(client: Ioredis): RedisCommands {
+  const cluster: ClusterMap = {
+    primaryOf: (slot) => client.slots[slot]?.[0],
+    async connectTo(address) {
+      const isIt = ({ options }: Ioredis) => `${options.host}:${options.port}` === address
+      const node = client.nodes('master').find(isIt)
+      if (!node) throw new Error('The Redis client knows no primary for a slot')
+      return fromIoredis(node)
+    },
+  }
+  return {
+    evaluate: (script, keys, args) => client.eval(script, keys.length, [...keys, ...args]),
+    getMany: client.mget && !client.isCluster ? (keys) => client.mget!(keys) : undefined,
+    cluster: client.isCluster ? cluster : undefined,
   }
 }
 
-function spellingOf(client: unknown): (key: string, args: string[]) => unknown[] {
-  const has = (method: string) => isRecord(client) && typeof client[method] === 'function'
-  if (has('eval') && has('defineCommand')) return (key, args) => [1, key, ...args]
-  if (has('eval') && has('evalSha')) return (key, args) => [{ keys: [key], arguments: args }]
-  const given = has('then') ? 'a promise; await it first' : kindOf(client)
-  throw invalidOption(`redisStore takes a node-redis or an ioredis client, not ${given}`)
+function fromNodeRedis(client: NodeRedis): RedisCommands {
+  const cluster: ClusterMap = {
+    primaryOf: (slot) => client.slots[slot]?.master,
+    connectTo: async (primary) => fromNodeRedis(await client.nodeClient!(primary)),
+  }
+  // Only a client with one connection has `options`: a sentinel's or a cluster's has none.
+  const isDirect = client.mGet && client.options && !client.clientSideCache
+  return {
+    evaluate: (script, keys, args) => client.eval(script, { keys, arguments: args }),
+    getMany: isDirect ? (keys) => client.mGet!(keys) : undefined,
+    cluster: client.nodeClient ? cluster : undefined,
+  }
+}
+
+/** A client may be set up to give bytes for strings. */
+export function readText(reply: unknown): string {
+  if (typeof reply === 'string') return reply
+  if (reply instanceof Uint8Array) return new TextDecoder().decode(reply)
+  throw new Error(`The Redis client gave ${kindOf(reply)} where a string was due`)
 }

@@ -5,7 +5,9 @@
 import { checkOptionNames, invalidOption, kindOf } from '../../common/options.js'
 import { checkTimeoutSeconds } from './callback-deadline.js'
 import { createDeadline } from './deadline.js'
-import { scriptRunner, type RedisClient } from './redis-client.js'
+import { openClient, readText, type RedisClient } from './redis-client.js'
+import { createKeyReader } from './redis-reads.js'
+import { createRevocationFinder } from './redis-revocations.js'
 import { sealStore, type Store } from './store.js'
 
 export type { RedisClient }
@@ -18,16 +20,15 @@ export interface RedisStoreOptions {
   timeoutSeconds?: number | undefined
 }
 
-// Each script has one key, so a cluster can run it. Reads are scripts too: a client may answer
-// GET from a replica or its own cache, and miss a revocation.
-const READ = `return redis.call('GET', KEYS[1]) or ''`
+// Each script has one key, so a cluster can run it. Each is safe to repeat, since a client may
+// send it again after a lost reply.
 // Gives the holder's mark, so that a claim which the client sends again still finds itself.
 const CLAIM = `local holder = redis.call('GET', KEYS[1])
 if holder then return holder end
 redis.call('SET', KEYS[1], ARGV[1], 'PX', ARGV[2])
 return ARGV[1]`
-const RELEASE = `redis.call('DEL', KEYS[1]) return ''`
-const UNDO_CLAIM = `if redis.call('GET', KEYS[1]) == ARGV[1] then redis.call('DEL', KEYS[1]) end
+// Only its own mark: by the time of a repeat, another server may hold the proof.
+const RELEASE = `if redis.call('GET', KEYS[1]) == ARGV[1] then redis.call('DEL', KEYS[1]) end
 return ''`
 const KEEP_LONGER = `local left = redis.call('PTTL', KEYS[1])
 if left ~= -1 and left < tonumber(ARGV[1]) then redis.call('SET', KEYS[1], '1', 'PX', ARGV[1]) end
@@ -48,29 +49,29 @@ const CLOCK_MARGIN_SECONDS = 60
  * const auth = createAuthenticator({ providers, revocations: redisStore(client) })
  */
 export function redisStore(client: RedisClient, options: RedisStoreOptions = {}): Store {
-  const run = scriptRunner(client)
+  const redis = openClient(client)
   const { prefix, timeoutSeconds } = readOptions(options)
   const inTime = createDeadline('Redis', timeoutSeconds)
   const key = (kind: 'proof' | 'token' | 'user', name: string) => `${prefix}v1:${kind}:${name}`
+  const run = async (script: string, key: string, ...args: string[]) =>
+    readText(await redis.evaluate(script, [key], args))
 
   return sealStore({
     async claimProof(fingerprint, until, now) {
       const mark = crypto.randomUUID()
+      const release = () => run(RELEASE, key('proof', fingerprint), mark)
       let wasSent = false
       try {
         const holder = await inTime(() => {
           wasSent = true
           return run(CLAIM, key('proof', fingerprint), mark, lifeMs(until, now))
         })
-        return holder === mark
+        return holder === mark ? { release: async () => void (await inTime(release)) } : undefined
       } catch (error) {
-        // The claim may still arrive. Its undoing queues up behind it, so a 503 burns no proof.
-        if (wasSent) run(UNDO_CLAIM, key('proof', fingerprint), mark).catch(() => {})
+        // The claim may still arrive. Its release queues up behind it, so a 503 burns no proof.
+        if (wasSent) release().catch(() => {})
         throw error
       }
-    },
-    async releaseProof(fingerprint) {
-      await inTime(() => run(RELEASE, key('proof', fingerprint)))
     },
     async revokeToken(fingerprint, until, now) {
       await inTime(() => run(KEEP_LONGER, key('token', fingerprint), lifeMs(until, now)))
@@ -78,12 +79,7 @@ export function redisStore(client: RedisClient, options: RedisStoreOptions = {})
     async revokeUser(id, at) {
       await inTime(() => run(KEEP_LATER, key('user', id), String(at)))
     },
-    async findRevocations(fingerprint, id) {
-      const [token, user] = await inTime(() =>
-        Promise.all([run(READ, key('token', fingerprint)), run(READ, key('user', id))]),
-      )
-      return { tokenRevoked: token !== '', userRevokedAt: readTime(user) }
-    },
+    findRevocations: createRevocationFinder(createKeyReader(redis, prefix), key, inTime),
   })
 }
 
@@ -100,10 +96,4 @@ function readOptions(options: RedisStoreOptions): { prefix: string; timeoutSecon
 function lifeMs(until: number, now: number): string {
   const seconds = Math.max(until - now, 0) + CLOCK_MARGIN_SECONDS
   return String(Math.min(Math.ceil(seconds * 1000), Number.MAX_SAFE_INTEGER))
-}
-
-function readTime(stored: string): number | null {
-  if (stored === '') return null
-  if (/^\d+(\.\d+)?$/.test(stored)) return Number(stored)
-  throw new Error("A user's revocation in Redis holds something other than a time")
 }

@@ -7,14 +7,18 @@ export interface RevocationState {
   userRevokedAt: number | null
 }
 
+export interface ProofClaim {
+  /** Gives the proof back. It never undoes a later claim of the same proof. */
+  release(): Promise<void>
+}
+
 /**
  * The operations behind a `Store`. Times are Unix seconds on the caller's clock and may have
  * fractions. Each one rejects when the store can't answer or can't keep a write.
  */
 export interface StoreOperations {
-  /** Marks a proof as used, atomically. False if it already was. */
-  claimProof(fingerprint: string, until: number, now: number): Promise<boolean>
-  releaseProof(fingerprint: string): Promise<void>
+  /** Marks a proof as used, atomically. Undefined if it already was. */
+  claimProof(fingerprint: string, until: number, now: number): Promise<ProofClaim | undefined>
   /** Never shortens an earlier entry: two tokens can share a `jti`. */
   revokeToken(fingerprint: string, until: number, now: number): Promise<void>
   /** Keeps the later of this time and an earlier one, for good. */
@@ -22,7 +26,7 @@ export interface StoreOperations {
   findRevocations(fingerprint: string, id: string, now: number): Promise<RevocationState>
 }
 
-const OPERATIONS: unique symbol = Symbol.for('local-first-identity.store.v1')
+const OPERATIONS: unique symbol = Symbol.for('local-first-identity.store.v2')
 
 /** Holds used proofs and revocations. It is opaque: make one with `memoryStore` or `redisStore`. */
 export interface Store {

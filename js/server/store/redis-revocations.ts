@@ -1,0 +1,43 @@
+// The revocation reads of all requests that arrive together, as one read with one deadline.
+import { createBatcher } from './batch.js'
+import type { Deadline } from './deadline.js'
+import type { ReadKeys } from './redis-reads.js'
+import type { StoreOperations } from './store.js'
+
+type Question = [fingerprint: string, id: string]
+type Answer = [tokenValue: string, userValue: string]
+type KeyOf = (kind: 'token' | 'user', name: string) => string
+
+// Up to 1,000 keys: Redis serves nobody else meanwhile, and Lua unpacks no more than 8,000.
+const MOST_REQUESTS_IN_A_BATCH = 500
+
+export function createRevocationFinder(
+  readKeys: ReadKeys,
+  keyOf: KeyOf,
+  inTime: Deadline,
+): StoreOperations['findRevocations'] {
+  const ask = createBatcher<Question, Answer>(async (questions) => {
+    const keys: string[] = []
+    const places = { token: new Map<string, number>(), user: new Map<string, number>() }
+    function placeOf(kind: 'token' | 'user', name: string): number {
+      let place = places[kind].get(name)
+      if (place === undefined) places[kind].set(name, (place = keys.push(keyOf(kind, name)) - 1))
+      return place
+    }
+    const pairs = questions.map(([token, id]) => [placeOf('token', token), placeOf('user', id)])
+    const values = await inTime(() => readKeys(keys), questions.length)
+    return pairs.map(([token, user]) => [values[token!]!, values[user!]!])
+  }, MOST_REQUESTS_IN_A_BATCH)
+
+  return async (fingerprint, id) => {
+    const [token, user] = await ask([fingerprint, id])
+    // Read here, so that one user's broken entry fails no other request of the batch.
+    return { tokenRevoked: token !== '', userRevokedAt: readTime(user) }
+  }
+}
+
+function readTime(stored: string): number | null {
+  if (stored === '') return null
+  if (/^\d+(\.\d+)?$/.test(stored)) return Number(stored)
+  throw new Error("A user's revocation in Redis holds something other than a time")
+}
