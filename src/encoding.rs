@@ -56,3 +56,19 @@ pub fn unquote(text: &str) -> Option<&str> {
         .into_iter()
         .find_map(|quote| text.strip_prefix(quote)?.strip_suffix(quote))
 }
+
+/// Undoes any number of rounds of backslash escaping. Line breaks become spaces.
+pub fn unescape(text: &str) -> Zeroizing<String> {
+    let mut plain = Zeroizing::new(String::with_capacity(text.len()));
+    let mut is_escaped = false;
+    for c in text.chars() {
+        match c {
+            '\\' => {}
+            'n' | 'r' | 't' if is_escaped => plain.push(' '),
+            '\n' | '\r' => plain.push(' '),
+            _ => plain.push(c),
+        }
+        is_escaped = c == '\\';
+    }
+    plain
+}

@@ -27,8 +27,10 @@ impl Issuer {
         issuer: String,
         audiences: &[String],
         key_texts: &[impl AsRef<str>],
+        typ: &str,
     ) -> Result<Self, Error> {
         check_issuer(&issuer)?;
+        check_typ(typ)?;
         let mut keys = key_texts.iter().enumerate().map(|(index, text)| {
             read_issuer_key(text.as_ref())
                 .map_err(|defect| Error::InvalidKey(format!("keys[{index}] {defect}")))
@@ -43,7 +45,7 @@ impl Issuer {
         };
         let algorithm = first.public.signing_algorithm().name();
         let header_json =
-            json!({ "alg": algorithm, "kid": first.public.thumbprint(), "typ": "JWT" }).to_string();
+            json!({ "alg": algorithm, "kid": first.public.thumbprint(), "typ": typ }).to_string();
         let mut published = vec![first.public];
         for key in keys {
             let public = key?.public;
@@ -98,6 +100,19 @@ impl Issuer {
         }
         Ok(token)
     }
+}
+
+/// RFC 6838 gives each half of a media type up to 127 of these characters.
+fn check_typ(typ: &str) -> Result<(), Error> {
+    let is_name = |name: &str| {
+        let fits = |c: char| c.is_ascii_alphanumeric() || "!#$&-^_.+".contains(c);
+        (1..=127).contains(&name.len()) && name.chars().all(fits)
+    };
+    if typ.splitn(2, '/').all(is_name) {
+        return Ok(());
+    }
+    let message = "typ must be a media type, such as JWT or at+jwt";
+    Err(Error::InvalidOption(message.into()))
 }
 
 fn check_claims(json: &str) -> Result<(), String> {

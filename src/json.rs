@@ -95,6 +95,10 @@ impl<'a> Object<'a> {
             .is_some_and(|value| matches!(value.source(), "true" | "\"true\""))
     }
 
+    pub fn members(&self) -> impl Iterator<Item = (&str, Value<'a>)> {
+        self.0.iter().map(|(key, value)| (key.0.as_ref(), *value))
+    }
+
     pub fn names(&self) -> impl Iterator<Item = &str> {
         self.0.iter().map(|(key, _)| key.0.as_ref())
     }

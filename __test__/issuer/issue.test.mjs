@@ -104,3 +104,21 @@ test("changing what jwks() returned doesn't change what is published", () => {
   issuer.jwks().keys.pop()
   assert.equal(issuer.jwks().keys.length, 1)
 })
+
+test('with typ, a verifier that follows RFC 9068 takes its tokens, and so does ours', async () => {
+  const strictly = (issuer) =>
+    jwtVerify(issuer.issue({ sub: 'u', client_id: 'web' }), createLocalJWKSet(issuer.jwks()), {
+      typ: 'at+jwt',
+      requiredClaims: ['iss', 'exp', 'aud', 'sub', 'client_id', 'iat', 'jti'],
+    })
+  await assert.rejects(strictly(issuerWith()), /"typ"/)
+  for (const typ of ['at+jwt', ' application/at+jwt\n']) {
+    const issuer = issuerWith({ typ })
+    assert.equal((await strictly(issuer)).protectedHeader.typ, typ.trim())
+    const auth = createAuthenticator({ providers: [issuer.provider()] })
+    assertAccepted(await auth.verify(issuer.issue({ sub: 'u' })))
+  }
+  for (const typ of ['', null, 'at jwt', 'a/b/c', 'x'.repeat(128)]) {
+    assert.throws(() => issuerWith({ typ }), { code: 'invalid-option', message: /^typ must be/ })
+  }
+})

@@ -126,7 +126,7 @@ test('an unknown key during a failing retry causes no second fetch', async (t) =
   await auth.preload()
   endpoint.respond = errorStatus
   const [, result] = await Promise.all([auth.preload(), auth.verify(unknown)])
-  assertRefused(result, 'unknown-key')
+  assertRefused(result, 'keys-unavailable')
   assert.equal(fetches(), 2)
 })
 

@@ -23,7 +23,7 @@ test("a key that can't be used spoils no other, and a token that names it hears 
     [{ ...rsa.jwk, key_ops: ['wrapKey'] }, /encryption/],
     [{ kty: 'AKP', pub: 'AAAA' }, /unsupported type/],
     [{ kty: 'oct', k: 'AAAA' }, /HMAC/],
-    [{ kty: 'RSA', x5c: ['AAAA'] }, /certificate only/],
+    [{ kty: 'RSA', x5c: ['AAAA'] }, /damaged/],
     [{ ...ec.jwk, y: ec.jwk.x }, /malformed/],
     [{ ...rsa.jwk, n: 7 }, /"n"/],
     [small.export({ format: 'jwk' }), /1024 bits/],

@@ -15,7 +15,7 @@ fuzz_target!(|input: &[u8]| {
         )
     });
     _ = KeySet::from_stored(&[&text]);
-    if let Ok(issuer) = Issuer::new("fuzz".into(), &["api".into()], &[text]) {
+    if let Ok(issuer) = Issuer::new("fuzz".into(), &["api".into()], &[text], "JWT") {
         issuer.issue(r#"{"sub":"a"}"#, 0, 60).unwrap();
         assert_eq!(
             KeySet::from_published(&issuer.jwks().to_string())

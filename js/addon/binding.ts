@@ -94,7 +94,7 @@ interface Addon {
   verifySignUpProof(...args: ProofArguments): NativeSignUpProof | NativeRejection
 
   Verifier: new (config: NativeVerifierConfig) => NativeVerifier
-  Issuer: new (issuer: string, audiences: string[], keys: string[]) => NativeIssuer
+  Issuer: new (issuer: string, audiences: string[], keys: string[], typ: string) => NativeIssuer
   generateSigningKey(algorithm: string): string
   generateApiKey(prefix: string): { key: string; hash: string; hint: string }
   hashApiKey(key: string): string

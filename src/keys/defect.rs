@@ -10,7 +10,6 @@ pub enum Defect {
     Damaged,
     Encrypted,
     OpenSsh,
-    Certificate,
     Symmetric,
     UnknownType,
     UnknownCurve,
@@ -42,9 +41,6 @@ impl fmt::Display for Defect {
             Self::Damaged => "is damaged or cut short",
             Self::Encrypted => "is encrypted; decrypt it with `openssl pkey`",
             Self::OpenSsh => "is in OpenSSH's format; it must be a PKCS#8 PEM or a JWK",
-            Self::Certificate => {
-                "is a certificate only; extract the key with `openssl x509 -pubkey`"
-            }
             Self::Symmetric => "is a shared HMAC secret, which is never accepted",
             Self::UnknownType => "is of an unsupported type; RSA, EC and Ed25519 keys work",
             Self::UnknownCurve => {

@@ -6,6 +6,7 @@ use pkcs8::der::Decode;
 use pkcs8::{AlgorithmIdentifierRef, ObjectIdentifier, PrivateKeyInfoRef, SubjectPublicKeyInfoRef};
 use sec1::EcPrivateKey;
 
+use super::certificate::Certificate;
 use super::signing_key::ecdsa_signing;
 use super::{Curve, Defect, Key, PublicKey, SigningKey};
 
@@ -33,13 +34,9 @@ pub fn read(der: &[u8]) -> Result<Key, Defect> {
             }
         }
     } else if let Ok(spki) = SubjectPublicKeyInfoRef::from_der(der) {
-        let bytes = spki.subject_public_key.raw_bytes();
-        let public = match key_type(&spki.algorithm)? {
-            KeyType::Rsa => rsa_public_key(bytes),
-            KeyType::Ec(curve) => PublicKey::ec(curve, bytes),
-            KeyType::Ed25519 => PublicKey::ed25519(bytes),
-        };
-        public.map(Key::from)
+        public_key(&spki).map(Key::from)
+    } else if Certificate::parse(der).is_some() {
+        certified_key(der).map(Key::from)
     } else if let Ok(sec1) = EcPrivateKey::from_der(der) {
         ec_private_key(
             curve(sec1.parameters.and_then(|named| named.named_curve()))?,
@@ -49,6 +46,21 @@ pub fn read(der: &[u8]) -> Result<Key, Defect> {
         rsa_public_key(der).map(Key::from)
     } else {
         rsa_private_key(der)
+    }
+}
+
+pub fn certified_key(certificate: &[u8]) -> Result<PublicKey, Defect> {
+    let spki = Certificate::parse(certificate).and_then(|certificate| certificate.spki());
+    let spki = spki.ok_or(Defect::Damaged)?;
+    public_key(&SubjectPublicKeyInfoRef::from_der(&spki).map_err(|_| Defect::Damaged)?)
+}
+
+fn public_key(spki: &SubjectPublicKeyInfoRef) -> Result<PublicKey, Defect> {
+    let bytes = spki.subject_public_key.raw_bytes();
+    match key_type(&spki.algorithm)? {
+        KeyType::Rsa => rsa_public_key(bytes),
+        KeyType::Ec(curve) => PublicKey::ec(curve, bytes),
+        KeyType::Ed25519 => PublicKey::ed25519(bytes),
     }
 }
 

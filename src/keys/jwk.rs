@@ -9,32 +9,14 @@ use zeroize::Zeroizing;
 
 use super::public_key::without_leading_zeros;
 use super::signing_key::ecdsa_signing;
-use super::{Curve, Defect, Entry, Key, PublicKey, SigningKey};
+use super::{Curve, Defect, Entry, Key, PublicKey, SigningKey, der};
 use crate::encoding::{decode_forgiving, trim};
 use crate::json::{Object, Value};
 use crate::jwt::Algorithm;
 
-/// Bounds the work that one reply can cause. Real sets hold a handful.
-pub const MAX_KEYS: usize = 256;
-
 type Bytes = Zeroizing<Vec<u8>>;
 
-/// A JWK set, a bare list of JWKs or a single one.
-pub fn read_document(text: &str) -> Result<Vec<Entry>, Defect> {
-    let document = Value::parse(trim(text)).ok_or(Defect::NotJson)?;
-    let keys = match document.as_object() {
-        Some(jwk) if jwk.get("kty").is_some() => Some(vec![document]),
-        Some(set) => set.get("keys").and_then(Value::as_array),
-        None => document.as_array(),
-    };
-    let keys = keys.ok_or(Defect::NoKeys)?;
-    if keys.len() > MAX_KEYS {
-        return Err(Defect::TooManyKeys);
-    }
-    Ok(keys.into_iter().map(read_entry).collect())
-}
-
-fn read_entry(jwk: Value) -> Entry {
+pub fn read(jwk: Value) -> Entry {
     match jwk.as_object() {
         Some(jwk) => Entry {
             kid: key_id(&jwk).map(Cow::into_owned),
@@ -97,8 +79,12 @@ fn read_algorithm(label: &str) -> Result<Algorithm, Defect> {
 }
 
 fn read_public(jwk: &Object) -> Result<PublicKey, Defect> {
-    if jwk.given("x5c").is_some() && jwk.given("n").is_none() && jwk.given("x").is_none() {
-        return Err(Defect::Certificate);
+    // The numbers count where there are any, as they do for other verifiers.
+    if let Some(chain) = jwk.given("x5c")
+        && jwk.given("n").is_none()
+        && jwk.given("x").is_none()
+    {
+        return read_chain(chain);
     }
     let required = |name| label(jwk, name)?.ok_or(Defect::BadMember(name));
     match required("kty")?.as_str() {
@@ -118,6 +104,17 @@ fn read_public(jwk: &Object) -> Result<PublicKey, Defect> {
         "OCT" => Err(Defect::Symmetric),
         _ => Err(Defect::UnknownType),
     }
+}
+
+/// The first certificate holds the key, and the others are its authorities.
+fn read_chain(chain: Value) -> Result<PublicKey, Defect> {
+    let first = chain
+        .as_array()
+        .map_or(Some(chain), |all| all.first().copied());
+    let bytes = first
+        .and_then(Value::as_str)
+        .and_then(|text| decode_forgiving(&text));
+    der::certified_key(&bytes.ok_or(Defect::BadMember("x5c"))?)
 }
 
 /// AWS-LC checks that the private members belong to the public ones.

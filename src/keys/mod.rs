@@ -1,7 +1,9 @@
 //! Keys: reading them from PEM and JWK, and signing and verifying with them.
 
+mod certificate;
 mod defect;
 mod der;
+mod document;
 mod ed25519;
 mod jwk;
 mod pem;

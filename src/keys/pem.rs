@@ -5,47 +5,73 @@ use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
 use zeroize::Zeroizing;
 
-use super::{Defect, Entry, Key, der};
-use crate::encoding::{decode_forgiving, trim};
+use super::certificate::Certificate;
+use super::{Defect, Entry, der};
+use crate::encoding::{decode_forgiving, trim, unescape};
 
 const BEGIN: &str = "-----BEGIN";
 const END: &str = "-----END";
 const DASHES: &str = "-----";
 const LINE_LENGTH: usize = 64;
+/// Each certificate is compared with every other. This leaves room for a chain behind each key.
+const MAX_BLOCKS: usize = 1024;
+
+type Der = Zeroizing<Vec<u8>>;
 
 pub fn is_pem(text: &str) -> bool {
     text.contains(BEGIN) || text.contains(END)
 }
 
-/// Every key in the text. What stands between the blocks is ignored.
+/// Every key in the text. What stands between the blocks is ignored, and so are the authorities
+/// of a certificate chain, which must not be able to sign tokens.
 pub fn read(text: &str) -> Result<Vec<Entry>, Defect> {
-    if text.matches(BEGIN).count() != text.matches(END).count() {
+    let blocks = read_blocks(&unescape(text))?;
+    let certificates: Vec<_> = blocks
+        .iter()
+        .map(|block| Certificate::parse(block.as_ref().ok()?))
+        .collect();
+    let is_authority = |certificate: &Certificate| {
+        let mut others = certificates.iter().flatten();
+        others.any(|other| certificate.is_authority_of(other))
+    };
+    let entries = blocks
+        .into_iter()
+        .zip(&certificates)
+        .filter(|(_, certificate)| !certificate.as_ref().is_some_and(is_authority))
+        .map(|(block, _)| Entry {
+            kid: None,
+            key: block.and_then(|bytes| der::read(&bytes)),
+        });
+    Ok(entries.collect())
+}
+
+fn read_blocks(text: &str) -> Result<Vec<Result<Der, Defect>>, Defect> {
+    let count = text.matches(BEGIN).count();
+    if count != text.matches(END).count() {
         return Err(Defect::CutShort);
     }
-    let mut entries = Vec::new();
+    if count > MAX_BLOCKS {
+        return Err(Defect::TooManyKeys);
+    }
+    let mut blocks = Vec::new();
     for block in text.split(BEGIN).skip(1) {
         let (block, _) = block.split_once(END).ok_or(Defect::CutShort)?;
         let (label, body) = block.split_once(DASHES).ok_or(Defect::Damaged)?;
         // `openssl ecparam -genkey` writes this block ahead of the key.
         if !trim(label).ends_with("PARAMETERS") {
-            entries.push(Entry {
-                kid: None,
-                key: read_block(label, body),
-            });
+            blocks.push(decode_block(label, body));
         }
     }
-    Ok(entries)
+    Ok(blocks)
 }
 
-fn read_block(label: &str, body: &str) -> Result<Key, Defect> {
+fn decode_block(label: &str, body: &str) -> Result<Der, Defect> {
     if label.contains("ENCRYPTED") || body.contains("Proc-Type:") {
         Err(Defect::Encrypted)
-    } else if label.contains("CERTIFICATE") {
-        Err(Defect::Certificate)
     } else if label.contains("OPENSSH") {
         Err(Defect::OpenSsh)
     } else {
-        der::read(&decode_forgiving(body).ok_or(Defect::Damaged)?)
+        decode_forgiving(body).ok_or(Defect::Damaged)
     }
 }
 

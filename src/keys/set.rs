@@ -1,6 +1,7 @@
 use std::fmt;
 
-use super::jwk::{self, MAX_KEYS, key_id};
+use super::document::{self, MAX_KEYS};
+use super::jwk::key_id;
 use super::verifying_key::VerifyingKey;
 use super::{Defect, Entry, Key, PublicKey, read_stored};
 use crate::encoding::trim;
@@ -43,7 +44,7 @@ impl KeySet {
     pub fn from_published(json: &str) -> Result<Self, Defect> {
         // A server that keeps its set in an env var may encode it a second time.
         let unwrapped = Value::parse(trim(json)).and_then(Value::as_str);
-        Self::new(jwk::read_document(unwrapped.as_deref().unwrap_or(json))?)
+        Self::new(document::read(unwrapped.as_deref().unwrap_or(json))?)
     }
 
     /// From configuration: each text is a JWK set, a JWK or PEM.

@@ -1,12 +1,10 @@
 //! Key text as people store it: in files, env vars and dashboards.
 
-use zeroize::Zeroizing;
-
 use super::verifying_key::VerifyingKey;
-use super::{Defect, Entry, Key, der, jwk, pem};
-use crate::encoding::{decode_forgiving, trim, unquote};
+use super::{Defect, Entry, Key, der, document, pem};
+use crate::encoding::{decode_forgiving, trim, unescape, unquote};
 
-/// The keys in a PEM, a JWK or a JWK set; also when quoted, escaped or wrapped in base64.
+/// The keys in a PEM or a JSON document; also when quoted, escaped or wrapped in base64.
 pub fn read_stored(text: &str) -> Result<Vec<Entry>, Defect> {
     let mut text = trim(text);
     while let Some(inner) = unquote(text) {
@@ -47,12 +45,12 @@ pub fn read_issuer_key(text: &str) -> Result<Key, Defect> {
 fn read_text(text: &str) -> Option<Result<Vec<Entry>, Defect>> {
     if text.starts_with(['{', '[']) {
         // Unescaped only if it fails as it is, since valid JSON may hold escapes of its own.
-        Some(match jwk::read_document(text) {
-            Err(Defect::NotJson) => jwk::read_document(&unescape(text)),
+        Some(match document::read(text) {
+            Err(Defect::NotJson) => document::read(&unescape(text)),
             read => read,
         })
     } else {
-        pem::is_pem(text).then(|| pem::read(&unescape(text)))
+        pem::is_pem(text).then(|| pem::read(text))
     }
 }
 
@@ -66,19 +64,4 @@ fn read_base64(text: &str) -> Result<Vec<Entry>, Defect> {
         Err(Defect::Damaged) => Err(Defect::UnknownFormat),
         key => Ok(vec![Entry { kid: None, key }]),
     }
-}
-
-/// Undoes any number of rounds of backslash escaping. Line breaks become spaces.
-fn unescape(text: &str) -> Zeroizing<String> {
-    let mut plain = Zeroizing::new(String::with_capacity(text.len()));
-    let mut is_escaped = false;
-    for c in text.chars() {
-        match c {
-            '\\' => {}
-            'n' | 'r' | 't' if is_escaped => plain.push(' '),
-            _ => plain.push(c),
-        }
-        is_escaped = c == '\\';
-    }
-    plain
 }

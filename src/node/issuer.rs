@@ -12,11 +12,17 @@ pub struct Issuer(issuer::Issuer);
 #[napi]
 impl Issuer {
     #[napi(constructor, catch_unwind)]
-    pub fn new(issuer: String, audiences: Vec<String>, keys: Vec<String>) -> Result<Self> {
+    pub fn new(
+        issuer: String,
+        audiences: Vec<String>,
+        keys: Vec<String>,
+        typ: String,
+    ) -> Result<Self> {
         Ok(Self(issuer::Issuer::new(
             issuer,
             &audiences,
             &Zeroizing::new(keys),
+            &typ,
         )?))
     }
 

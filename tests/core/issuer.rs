@@ -7,7 +7,7 @@ use sha2::{Digest, Sha256};
 use crate::support::{CLOCK, ISSUER, NOW, Signer, check, encode, verifier};
 
 fn issuer(keys: &[&str]) -> Issuer {
-    Issuer::new(ISSUER.into(), &["api".into()], keys).unwrap()
+    Issuer::new(ISSUER.into(), &["api".into()], keys, "JWT").unwrap()
 }
 
 #[test]

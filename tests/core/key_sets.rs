@@ -65,7 +65,7 @@ fn each_unusable_key_is_skipped_with_its_defect() {
             Defect::RsaSize { bits: 8193 },
         ),
         (rsa.jwk_with(json!({ "n": null })), Defect::BadMember("n")),
-        (json!({ "kty": "RSA", "x5c": ["AA"] }), Defect::Certificate),
+        (json!({ "kty": "RSA", "x5c": ["AA"] }), Defect::Damaged),
         (json!({ "kty": "oct" }), Defect::Symmetric),
         (json!({ "kty": "AKP" }), Defect::UnknownType),
         (json!(7), Defect::BadMember("kty")),

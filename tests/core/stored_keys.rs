@@ -16,7 +16,7 @@ fn pem(label: &str, der: &[u8]) -> String {
 }
 
 fn published(key: &str) -> Result<Value, String> {
-    let issuer = Issuer::new(ISSUER.into(), &[], &[key]);
+    let issuer = Issuer::new(ISSUER.into(), &[], &[key], "JWT");
     issuer
         .map(|issuer| issuer.jwks())
         .map_err(|error| error.to_string())
@@ -90,7 +90,7 @@ fn a_wrong_key_is_named_by_its_defect() {
             key.replacen('\n', "\nProc-Type: 4,ENCRYPTED\n", 1),
             Defect::Encrypted,
         ),
-        (pem("CERTIFICATE", &[0]), Defect::Certificate),
+        (pem("CERTIFICATE", &[0]), Defect::Damaged),
         (pem("OPENSSH PRIVATE KEY", &[0]), Defect::OpenSsh),
         ("ssh-ed25519 AAAA".into(), Defect::OpenSsh),
         (point(2), Defect::CompressedPoint),

@@ -27,6 +27,8 @@ export interface IssuerOptions {
   keys: readonly (KeyInput | undefined)[]
   /** Default 900. */
   ttlSeconds?: number | undefined
+  /** The header's `typ`. Default `'JWT'`; a strict RFC 9068 verifier wants `'at+jwt'`. */
+  typ?: string | undefined
 }
 
 /** Signs tokens and describes its keys. Make it with `createIssuer`. */
@@ -65,15 +67,15 @@ export interface Issuer {
  * })
  */
 export function createIssuer(options: IssuerOptions): Issuer {
-  checkOptionNames('createIssuer', options, ['issuer', 'audience', 'keys', 'ttlSeconds'])
-  const { keys, ttlSeconds: defaultTtlSeconds = 900 } = options
+  checkOptionNames('createIssuer', options, ['issuer', 'audience', 'keys', 'ttlSeconds', 'typ'])
+  const { keys, ttlSeconds: defaultTtlSeconds = 900, typ = 'JWT' } = options
   const issuer = readSetting('issuer', options.issuer)
   const audience = readSettings('audience', options.audience)
   checkSeconds('ttlSeconds', defaultTtlSeconds, 1)
   if (!Array.isArray(keys)) {
     throw invalidOption(`keys must be a list with the signing key first, not ${kindOf(keys)}`)
   }
-  const signer = new addon.Issuer(issuer, audience, keyTexts(keys))
+  const signer = new addon.Issuer(issuer, audience, keyTexts(keys), readSetting('typ', typ))
   const publishedKeys = (): { keys: PublicJwk[] } => JSON.parse(signer.jwksJson())
 
   return {

@@ -1,3 +1,4 @@
+import { isRecord } from '../../common/options.js'
 import { decodeText } from './decode-text.js'
 import { forLog } from './address.js'
 import { MAX_KEY_TEXT_BYTES } from './key-text.js'
@@ -10,6 +11,23 @@ export interface DownloadRules {
 }
 
 const MAX_TIMER_MS = 2 ** 31 - 1
+
+/** The server answered, and not with the document. */
+export class UnwantedReply extends Error {
+  readonly status: number
+  readonly headers: Headers
+
+  constructor(message: string, { status, headers }: Pick<Response, 'status' | 'headers'>) {
+    super(message)
+    this.status = status
+    this.headers = headers
+  }
+
+  /** Whether the server is in trouble, as opposed to having nothing at this address. */
+  get isTemporary(): boolean {
+    return this.status === 408 || this.status === 429 || this.status >= 500
+  }
+}
 
 /** A JSON document as text. The time limit covers the body too. Errors name the cause. */
 export async function download(url: URL, rules: DownloadRules): Promise<string> {
@@ -34,10 +52,11 @@ async function get(url: URL, send: Fetch, signal: AbortSignal): Promise<string> 
   // `no-store` keeps out the caches that frameworks such as Next.js put into fetch.
   const response = await send(url.href, { headers, redirect: 'manual', cache: 'no-store', signal })
   const target = redirectTarget(url, response)
-  if (target) throw new Error(`Refused a redirect to ${target}; if it is right, configure it`)
-  if (!response.ok) throw new Error(`The status is ${response.status}`)
+  const unwanted = (message: string): Error => new UnwantedReply(message, response)
+  if (target) throw unwanted(`Refused a redirect to ${target}; if it is right, configure it`)
+  if (!response.ok) throw unwanted(`The status is ${response.status}`)
   const text = decodeText(await readBody(response, signal))
-  if (text.trimStart().startsWith('<')) throw new Error('The reply is an HTML page, not JSON')
+  if (text.trimStart().startsWith('<')) throw unwanted('The reply is an HTML page, not JSON')
   return text
 }
 
@@ -60,4 +79,11 @@ async function readBody(response: Response, signal: AbortSignal): Promise<Uint8A
     chunks.push(chunk)
   }
   return Buffer.concat(chunks)
+}
+
+/** Node's fetch says only "fetch failed", and keeps the reason in `cause`. */
+export function describeFailure(error: unknown): string {
+  if (!isRecord(error)) return 'The request failed'
+  const reason = isRecord(error.cause) && (error.cause.message || error.cause.code)
+  return reason ? `${error.message} (${reason})` : String(error.message)
 }

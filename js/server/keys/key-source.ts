@@ -1,15 +1,17 @@
 // When a provider's keys are fetched. Requests drive it all, so an idle process holds no timer.
 import type { NativeKeyReport } from '../../addon/binding.js'
 import type { Report } from '../../common/events.js'
+import { Pauses, since } from './pauses.js'
 import { fetchKeys, type RemoteKeys } from './remote.js'
 
 /** Leaves a fifth of the cache time for the refresh and its retries. */
 const REFRESH_AT = 0.8
 /** Retries wait 1, 2, 4 … seconds, up to this. */
 const MAX_BACKOFF_SECONDS = 30
-
-// Absolute, so that a clock that is set back doesn't keep old keys or a cooldown alive.
-const since = (time: number, now: number): number => Math.abs(now - time)
+/** A token under a new key cuts that wait short, since its user is locked out meanwhile. */
+const MAX_FORCED_BACKOFF_SECONDS = 15
+/** How long a failure is taken to mean that the endpoint is still down. */
+const OUTAGE_MEMORY_SECONDS = 2 * MAX_BACKOFF_SECONDS
 
 export class KeySource {
   /** Changes when a key is withdrawn, which voids the answers cached under the old set. */
@@ -23,6 +25,7 @@ export class KeySource {
   #backoffSeconds = 0
   #fetching: Promise<void> | undefined
   #forcing: Promise<void> | undefined
+  readonly #pauses: Pauses
 
   constructor(
     readonly provider: string,
@@ -30,7 +33,9 @@ export class KeySource {
     private readonly setKeys: (reply: string) => NativeKeyReport,
     private readonly now: () => number,
     private readonly report: Report,
-  ) {}
+  ) {
+    this.#pauses = new Pauses(now)
+  }
 
   get isFetching(): boolean {
     return this.#fetching !== undefined
@@ -59,7 +64,7 @@ export class KeySource {
   /** For a token that the keys don't fit. Gives nothing to wait for during the cooldown. */
   force(): Promise<void> | undefined {
     const now = this.now()
-    if (!this.#forcing && since(this.#forcedAt, now) >= this.remote.cooldownSeconds) {
+    if (!this.#forcing && this.#mayForce(now)) {
       this.#forcedAt = now
       this.#forcing = this.fetchLatest().finally(() => (this.#forcing = undefined))
     }
@@ -73,12 +78,14 @@ export class KeySource {
       // One time-out is enough to wait for.
       if (this.failure) return
     }
-    await this.#fetch()
+    if (!this.#isPaused()) await this.#fetch()
   }
 
   /** One fetch at a time, which all callers share. It never rejects. */
   #fetch(): Promise<void> {
-    this.#fetching ??= fetchKeys(this.remote, (reply, address) => this.#take(reply, address))
+    this.#fetching ??= fetchKeys(this.remote, this.#pauses, (reply, address) =>
+      this.#take(reply, address),
+    )
       .catch((error: Error) => this.#fail(error))
       // Only a broken `now` option gets here, and each request reports that itself.
       .catch(() => {})
@@ -92,13 +99,26 @@ export class KeySource {
 
   #servesStale(now: number): boolean {
     if (!this.failure || this.#isTooStale(now)) return false
-    // A failure while the keys were still good, and long ago, says nothing about the endpoint now.
+    // An old failure says nothing about the endpoint now. One from before the keys ran out says less.
     const hasFailedSinceExpiry = since(this.#fetchedAt, this.#failedAt) >= this.remote.cacheSeconds
-    return hasFailedSinceExpiry || since(this.#failedAt, now) < 2 * MAX_BACKOFF_SECONDS
+    const memorySeconds = OUTAGE_MEMORY_SECONDS * (hasFailedSinceExpiry ? 2 : 1)
+    return since(this.#failedAt, now) < memorySeconds || this.#isPaused()
   }
 
   #mayRetry(now: number): boolean {
-    return since(this.#failedAt, now) >= this.#backoffSeconds
+    return since(this.#failedAt, now) >= this.#backoffSeconds && !this.#isPaused()
+  }
+
+  /** A fetch that failed has told nothing about the keys, so no cooldown follows it. */
+  #mayForce(now: number): boolean {
+    const { cooldownSeconds } = this.remote
+    if (!this.failure) return since(this.#forcedAt, now) >= cooldownSeconds
+    const wait = Math.min(this.#backoffSeconds, MAX_FORCED_BACKOFF_SECONDS)
+    return since(this.#failedAt, now) >= wait
+  }
+
+  #isPaused(): boolean {
+    return this.remote.addresses.every((address) => this.#pauses.holds(address))
   }
 
   #take(reply: string, address: string): void {

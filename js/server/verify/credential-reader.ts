@@ -83,10 +83,7 @@ export class CredentialReader {
     if (!keys.serves(attempt.now)) {
       // A fetch that this very request starts can't be too old for its token.
       mayForce = keys.isFetching
-      if (!(await keys.renew())) {
-        const result = reject('keys-unavailable', "The provider's keys are unavailable")
-        return { kind: 'refused', result }
-      }
+      if (!(await keys.renew())) return keysUnavailable()
       attempt = this.#attempt(credential, isFromUrl, this.#clock.now())
     }
     const refetch = mayForce && isKeyFault(attempt) ? keys.force() : undefined
@@ -94,7 +91,8 @@ export class CredentialReader {
       await refetch
       attempt = this.#attempt(credential, isFromUrl, this.#clock.now())
     }
-    return this.#conclude(attempt)
+    // The key may be a new one that we can't learn of, and a 401 would sign its user out.
+    return keys.failure && isKeyFault(attempt) ? keysUnavailable() : this.#conclude(attempt)
   }
 
   #attempt(credential: string, isFromUrl: boolean, now: number): Attempt {
@@ -119,6 +117,11 @@ export class CredentialReader {
     return caller
   }
 }
+
+const keysUnavailable = (): Caller => ({
+  kind: 'refused',
+  result: reject('keys-unavailable', "The provider's keys are unavailable"),
+})
 
 const isKeyFault = ({ verdict }: Attempt): boolean =>
   verdict[0] === 'refused' && KEY_FAULTS.includes(verdict[2])
