@@ -2,6 +2,7 @@ import type { Authenticated, Proven } from '../common/result.js'
 
 export type { RequireAuthOptions } from '../server/http/auth-gate.js'
 export type { RequireProofOptions } from '../server/http/proof-gate.js'
+export { linkAccount } from './link.js'
 export { requireAuth, requireProof, wellKnown } from './middleware.js'
 
 declare global {

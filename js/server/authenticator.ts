@@ -1,4 +1,4 @@
-import { invalidOption } from '../common/options.js'
+import { checkText, invalidOption } from '../common/options.js'
 import type { AuthResult } from '../common/result.js'
 import { readConfiguration, type AuthenticatorOptions } from './verify/configuration.js'
 import { attachClock } from './verify/clock.js'
@@ -6,6 +6,9 @@ import { readGuardOptions, type Guard } from './verify/guard-options.js'
 import type { KeySource } from './keys/key-source.js'
 import { findCredential } from './http/request.js'
 import type { Authenticator } from './verify/types.js'
+import { accessAccounts, attachAccounts } from './accounts/attachment.js'
+import { reportFailure } from './store/failure.js'
+import { link } from './verify/link.js'
 import { admit } from './verify/admit.js'
 import { CredentialReader } from './verify/credential-reader.js'
 import { revokeToken, revokeUser } from './verify/revocations.js'
@@ -53,8 +56,29 @@ export function createAuthenticator(options: AuthenticatorOptions): Authenticato
     preload: () => preload(reader.keySources.filter((source) => source !== undefined)),
     revokeToken: (token) => revokeToken(token, reader, config),
     revokeUser: (id) => revokeUser(id, config),
+    async link(token, proof) {
+      const answer = await accessAccounts('link', auth).link(token, proof)
+      return 'badProof' in answer ? answer.badProof : answer
+    },
+    async closeAccount(id) {
+      const { accounts } = accessAccounts('closeAccount', auth)
+      return reportFailure(config.report, accounts.close(checkText('The id', id)))
+    },
+    async resolveId(id) {
+      const { accounts } = accessAccounts('resolveId', auth)
+      return reportFailure(config.report, accounts.resolve(checkText('The id', id)))
+    },
   }
   attachClock(auth, config.clock)
+  const { accounts } = config
+  if (accounts) {
+    attachAccounts(auth, {
+      accounts,
+      config,
+      link: async (token, field, header) =>
+        link(await reader.identify(token, false), [field, header], accounts, config),
+    })
+  }
   return auth
 }
 

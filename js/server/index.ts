@@ -5,6 +5,16 @@ export type {
   Rejection,
   RejectionCode,
 } from '../common/result.js'
+export type { Linked, LinkResult } from './accounts/attachment.js'
+export { memoryAccounts } from './accounts/memory.js'
+export type { AccountsOptions } from './accounts/options.js'
+export { postgresAccounts } from './accounts/postgres.js'
+export type { PostgresClient } from './accounts/postgres.js'
+export type { AccountTableOptions } from './accounts/sql.js'
+export { sqliteAccounts } from './accounts/sqlite.js'
+export type { SqliteDatabase } from './accounts/sqlite.js'
+export type { AccountRow, AccountStore } from './accounts/store.js'
+export { handleLink } from './http/link-route.js'
 export { generateApiKey, hashApiKey } from './verify/api-keys.js'
 export type { ApiKey } from './verify/api-keys.js'
 export type { ApiKeyRecord, AuthenticatorOptions } from './verify/configuration.js'

@@ -2,7 +2,7 @@ import type { ServerResponse } from 'node:http'
 
 /** An HTTP answer in no framework's terms, so that every adapter sends the same one. */
 export interface Reply {
-  status: 200 | 204 | 400 | 401 | 403 | 503
+  status: 200 | 204 | 400 | 401 | 403 | 405 | 503
   headers: Readonly<Record<string, string>>
   body: string
 }

@@ -1,49 +1,117 @@
-// Whether a known caller passes: the route's rules, then the app's stores. None of this is cached.
-import { reject, type AuthMode, type AuthResult, type Rejection } from '../../common/result.js'
-import type { Configuration } from './configuration.js'
+// Whether a known caller passes: the route's rules, then the app's stores.
 import { storeFailed } from '../../common/events.js'
-import type { Guard } from './guard-options.js'
+import {
+  reject,
+  type Authenticated,
+  type AuthMode,
+  type AuthResult,
+  type Rejection,
+} from '../../common/result.js'
+import type { Accounts } from '../accounts/accounts.js'
+import { CLOSED } from '../accounts/row-format.js'
+import { refuseFailure } from '../store/failure.js'
 import { judgeApiKey } from './api-key-record.js'
 import type { Caller, TokenCaller } from './callers.js'
-import { checkRevocations } from './revocations.js'
+import type { Configuration } from './configuration.js'
+import type { Guard } from './guard-options.js'
+import { findStanding, loginOf } from './logins.js'
+import { judgeRevocations, readRevocations } from './revocations.js'
+
+type KnownCaller = Exclude<Caller, { kind: 'refused' }>
+type Admission = AuthResult | Promise<AuthResult>
 
 const MODE_IN_WORDS: Record<AuthMode, string> = {
   'local-first': 'Local-first tokens',
   anonymous: 'Anonymous users',
   external: "Providers' tokens",
   'api-key': 'API keys',
-  service: 'Service secrets',
+  service: 'Services',
 }
+
+const modeOf = (caller: KnownCaller): AuthMode =>
+  caller.kind === 'unchecked-api-key' ? 'api-key' : caller.result.authMode
+
+export const refuseMode = (caller: KnownCaller): Rejection =>
+  reject(
+    'mode-not-allowed',
+    `${caller.kind === 'service' ? 'Service secrets' : MODE_IN_WORDS[modeOf(caller)]} are not accepted here`,
+  )
 
 /** Gives a promise only where it has to ask a store. */
-export function admit(
-  caller: Caller,
-  guard: Guard,
-  config: Configuration,
-): AuthResult | Promise<AuthResult> {
+export function admit(caller: Caller, guard: Guard, config: Configuration): Admission {
   if (caller.kind === 'refused') return caller.result
-  const mode = caller.kind === 'unchecked-api-key' ? 'api-key' : caller.result.authMode
-  if (!guard.allow.includes(mode)) {
-    return reject('mode-not-allowed', `${MODE_IN_WORDS[mode]} are not accepted here`)
-  }
+  if (!guard.allow.includes(modeOf(caller))) return refuseMode(caller)
+  const admission = askStores(caller, guard, config)
+  if (!(admission instanceof Promise)) return requireScopes(admission, guard)
+  // Scopes come last, so that a revoked caller is told to sign in and not to ask for more.
+  return admission.then(
+    (result) => requireScopes(result, guard),
+    (error: unknown) => refuseFailure(config.report, error),
+  )
+}
+
+function requireScopes(result: AuthResult, { scopes }: Guard): AuthResult {
+  if (!result.ok || scopes.length === 0) return result
+  const lacking = scopes.filter((scope) => !result.scopes.includes(scope))
+  if (lacking.length === 0) return result
+  return reject('insufficient-scope', `The credential lacks the scope ${lacking.join(' and ')}`)
+}
+
+function askStores(caller: KnownCaller, guard: Guard, config: Configuration): Admission {
   if (caller.kind === 'unchecked-api-key') return admitApiKey(caller.hash, guard, config)
   if (caller.kind === 'service') return caller.result
-  const asksApp = caller.result.provider === null && config.localFirst?.checkAccepted
-  return asksApp || config.revocations ? admitToken(caller, config) : caller.result
+  const { accounts, revocations, localFirst } = config
+  if (caller.result.provider === null) {
+    const asksAnyone = accounts || revocations || localFirst?.checkAccepted
+    return asksAnyone ? admitGuest(caller, config) : caller.result
+  }
+  if (!accounts) return admitAs(caller.result.id, caller, config)
+  const account = accounts.remembered(loginOf(caller))
+  return account === undefined
+    ? admitLogin(caller, accounts, config)
+    : admitAs(account, caller, config)
 }
 
-async function admitToken(token: TokenCaller, config: Configuration): Promise<AuthResult> {
-  return (await checkRevocations(token, config)) ?? (await askApp(token, config)) ?? token.result
+async function admitGuest(token: TokenCaller, config: Configuration): Promise<AuthResult> {
+  const { id } = token.result
+  const [state, takesSecret] = await Promise.all([
+    readRevocations(token, id, config),
+    config.accounts?.takesSecret(id) ?? true,
+  ])
+  if (!takesSecret) return reject('revoked', 'This secret no longer opens its account; sign in')
+  return (
+    judgeRevocations(token, state) ?? (await config.localFirst?.checkAccepted?.(id)) ?? token.result
+  )
 }
 
-function askApp(
-  { result }: TokenCaller,
-  { localFirst }: Configuration,
-): Promise<Rejection | undefined> | undefined {
-  return result.provider === null ? localFirst?.checkAccepted?.(result.id) : undefined
+async function admitLogin(
+  token: TokenCaller,
+  accounts: Accounts,
+  config: Configuration,
+): Promise<AuthResult> {
+  const standing = await findStanding(token, accounts, config)
+  if (!standing.ok) return standing
+  if (standing.account !== undefined) return withId(token.result, standing.account)
+  return admitAs(await accounts.open(loginOf(token)), token, config)
 }
 
-async function admitApiKey(
+function admitAs(id: string, token: TokenCaller, config: Configuration): Admission {
+  const result = withId(token.result, id)
+  const state = readRevocations(token, id, config)
+  return state ? state.then((read) => judgeRevocations(token, read) ?? result) : result
+}
+
+const withId = (result: Authenticated, id: string): Authenticated =>
+  id === result.id ? result : Object.freeze({ ...result, id })
+
+async function admitApiKey(hash: string, guard: Guard, config: Configuration): Promise<AuthResult> {
+  const result = await findApiKey(hash, guard, config)
+  // Whoever stole a secret may have made a key with it.
+  const isClosed = result.ok && (await config.accounts?.holderOf(result.id)) === CLOSED
+  return isClosed ? reject('revoked', "API key's account is closed") : result
+}
+
+async function findApiKey(
   hash: string,
   { apiKeyScopes }: Guard,
   { apiKeys, clock, report }: Configuration,

@@ -8,6 +8,8 @@ import {
   kindOf,
   usageError,
 } from '../../common/options.js'
+import { Accounts } from '../accounts/accounts.js'
+import { readAccountSettings, type AccountsOptions } from '../accounts/options.js'
 import { createClock, type Clock } from './clock.js'
 import { createReport, type AuthEvent, type Report } from '../../common/events.js'
 import {
@@ -52,6 +54,8 @@ export interface AuthenticatorOptions {
   /** Accepts self-signed tokens. Off unless given. */
   localFirst?: LocalFirstOptions | undefined
   providers?: readonly Provider[] | undefined
+  /** Gives each login an account whose id is unique across providers, and retires spent secrets. */
+  accounts?: AccountsOptions | undefined
   apiKeys?: ApiKeyOptions | undefined
   /** By service name; several while one is rotated. The id is `service:` plus the name. */
   serviceSecrets?: Readonly<Record<string, ServiceSecret | readonly ServiceSecret[]>> | undefined
@@ -73,6 +77,7 @@ export interface AuthenticatorOptions {
 export interface Configuration {
   localFirst: { appId: string; checkAccepted: AcceptCheck | undefined } | undefined
   providers: ProviderDefinition[]
+  accounts: Accounts | undefined
   apiKeys: ApiKeyOptions | undefined
   serviceSecrets: [name: string, secret: string][]
   revocations: StoreOperations | undefined
@@ -85,6 +90,7 @@ export interface Configuration {
 const NAMES: readonly (keyof AuthenticatorOptions)[] = [
   'localFirst',
   'providers',
+  'accounts',
   'apiKeys',
   'serviceSecrets',
   'revocations',
@@ -98,21 +104,29 @@ const NAMES: readonly (keyof AuthenticatorOptions)[] = [
 export function readConfiguration(options: AuthenticatorOptions): Configuration {
   checkOptionNames('createAuthenticator', options, NAMES)
   const { localFirst, providers = [], apiKeys, serviceSecrets = {}, revocations } = options
-  const { cache = {}, clockToleranceSeconds = 0 } = options
+  const { accounts, cache = {}, clockToleranceSeconds = 0 } = options
   const { callbackTimeoutSeconds: timeout = DEFAULT_CALLBACK_TIMEOUT_SECONDS } = options
   checkTimeoutSeconds('callbackTimeoutSeconds', timeout)
   const report = createReport(options.onEvent)
+  const clock = createClock(
+    options.now,
+    checkSeconds('clockToleranceSeconds', clockToleranceSeconds),
+  )
   if (!Array.isArray(providers)) {
     throw invalidOption(`providers must be a list, not ${kindOf(providers)}`)
   }
   return {
     localFirst: localFirst === undefined ? undefined : readLocalFirst(localFirst, timeout, report),
     providers: Array.from(providers, (item, index) => openProvider(`providers[${index}]`, item)),
+    accounts:
+      accounts === undefined
+        ? undefined
+        : new Accounts(readAccountSettings(accounts, timeout), clock.now, report),
     apiKeys: apiKeys === undefined ? undefined : readApiKeys(apiKeys, timeout),
     serviceSecrets: readServiceSecrets(serviceSecrets),
     revocations: revocations === undefined ? undefined : openStore('revocations', revocations),
     maxCachedTokens: cache === false ? undefined : readMaxEntries(cache),
-    clock: createClock(options.now, checkSeconds('clockToleranceSeconds', clockToleranceSeconds)),
+    clock,
     callbackTimeoutSeconds: timeout,
     report,
   }

@@ -2,27 +2,32 @@ import { checkText, invalidOption } from '../../common/options.js'
 import { reject, type Rejection } from '../../common/result.js'
 import type { Configuration } from './configuration.js'
 import { storeFailed } from '../../common/events.js'
-import type { StoreOperations } from '../store/store.js'
+import { failAs } from '../store/failure.js'
+import type { RevocationState, StoreOperations } from '../store/store.js'
 import type { TokenCaller } from './callers.js'
 import type { CredentialReader } from './credential-reader.js'
 
-export async function checkRevocations(
-  { fingerprint, issuedAt, result }: TokenCaller,
-  { revocations, clock, report }: Configuration,
-): Promise<Rejection | undefined> {
-  if (!revocations) return undefined
-  const now = clock.now()
-  try {
-    const { tokenRevoked, userRevokedAt } = await revocations.findRevocations(
-      fingerprint,
-      result.id,
-      now,
-    )
-    const isNewer = userRevokedAt === null || (issuedAt !== null && issuedAt > userRevokedAt)
-    return isNewer && !tokenRevoked ? undefined : reject('revoked', 'Token has been revoked')
-  } catch (error) {
-    return storeFailed(report, 'Could not read revocations', error)
-  }
+const readFailed = failAs('Could not read revocations')
+
+/** `id` is the one that the token passes as. Gives nothing at once without `revocations`. */
+export function readRevocations(
+  { fingerprint }: TokenCaller,
+  id: string,
+  { revocations, clock }: Configuration,
+): Promise<RevocationState> | undefined {
+  return revocations?.findRevocations(fingerprint, id, clock.now()).catch(readFailed)
+}
+
+export const tokenRevoked = (): Rejection => reject('revoked', 'Token has been revoked')
+
+export function judgeRevocations(
+  { issuedAt }: TokenCaller,
+  state: RevocationState | undefined,
+): Rejection | undefined {
+  if (!state) return undefined
+  const { userRevokedAt } = state
+  const isNewer = userRevokedAt === null || (issuedAt !== null && issuedAt > userRevokedAt)
+  return isNewer && !state.tokenRevoked ? undefined : tokenRevoked()
 }
 
 export async function revokeToken(

@@ -1,9 +1,10 @@
-// What makes a token a sign-up proof, for the BetterAuth plugin and `requireProof` alike.
+// What makes a token a proof, for the BetterAuth plugin, `requireProof` and `link` alike.
 import { isTokenText } from '../../addon/arguments.js'
 import { addon } from '../../addon/binding.js'
-import { checkSeconds, checkText, systemClock } from '../../common/options.js'
+import { checkSeconds, checkText } from '../../common/options.js'
 import { reject, type Rejection } from '../../common/result.js'
 import { rejectNonProof } from '../../local-first/token.js'
+import { createClock, type Clock } from './clock.js'
 
 export interface SignUpProofRules {
   /** Names the sign-up flow. It must differ from the app id, or every bearer token is a proof. */
@@ -28,21 +29,33 @@ export type SignUpProofVerifier = (field: unknown, header: unknown) => SignUpPro
 
 const isGiven = (value: unknown): boolean => value !== undefined && value !== null && value !== ''
 
+export const MAX_PROOF_SECONDS = 300
+
+export const holdsProof = (field: unknown, header: unknown): boolean =>
+  isGiven(field) || isGiven(header)
+
 export function createSignUpProofVerifier(rules: SignUpProofRules): SignUpProofVerifier {
-  const { audience, maxTtlSeconds = 300, clockToleranceSeconds: tolerance = 0 } = rules
+  const { audience, maxTtlSeconds = MAX_PROOF_SECONDS, clockToleranceSeconds = 0 } = rules
   checkText('audience', audience)
   checkSeconds('maxTtlSeconds', maxTtlSeconds, 1)
-  checkSeconds('clockToleranceSeconds', tolerance)
+  const clock = createClock(undefined, checkSeconds('clockToleranceSeconds', clockToleranceSeconds))
+  return (field, header) => checkProof(field, header, audience, maxTtlSeconds, clock)
+}
 
-  return (field, header) => {
-    if (isGiven(field) && isGiven(header) && field !== header) {
-      return reject('malformed-token', 'The body and the header hold two different proofs')
-    }
-    const token = isGiven(field) ? field : header
-    if (!isTokenText(token)) return rejectNonProof(token)
-    const proof = addon.verifySignUpProof(token, audience, systemClock(), maxTtlSeconds, tolerance)
-    if ('code' in proof) return reject(proof.code, proof.error)
-    const { id, expiresAt, fingerprint } = proof
-    return { ok: true, id, acceptedUntil: expiresAt + tolerance, fingerprint }
+export function checkProof(
+  field: unknown,
+  header: unknown,
+  audience: string,
+  maxTtlSeconds: number,
+  { now, toleranceSeconds }: Clock,
+): SignUpProof | Rejection {
+  if (isGiven(field) && isGiven(header) && field !== header) {
+    return reject('malformed-token', 'The body and the header hold two different proofs')
   }
+  const token = isGiven(field) ? field : header
+  if (!isTokenText(token)) return rejectNonProof(token)
+  const proof = addon.verifySignUpProof(token, audience, now(), maxTtlSeconds, toleranceSeconds)
+  if ('code' in proof) return reject(proof.code, proof.error)
+  const { id, expiresAt, fingerprint } = proof
+  return { ok: true, id, acceptedUntil: expiresAt + toleranceSeconds, fingerprint }
 }

@@ -1,6 +1,7 @@
 // The shapes that adapters rely on.
 import type { IncomingMessage } from 'node:http'
 import type { AuthResult } from '../../common/result.js'
+import type { LinkResult } from '../accounts/attachment.js'
 import type { GuardOptions } from './guard-options.js'
 
 /** One verifier for every credential. Make it with `createAuthenticator`. */
@@ -44,4 +45,27 @@ export interface Authenticator {
    * await auth.revokeUser(result.id)
    */
   revokeUser(id: string): Promise<void>
+  /**
+   * Joins the device that made `proof` to the login of a provider's `token`. It needs `accounts`.
+   * Most apps mount `linkAccount` or `handleLink`, which call it.
+   *
+   * @example
+   * const { ok, id } = await auth.link(providerToken, proofToken)
+   */
+  link(token: unknown, proof?: unknown): Promise<LinkResult>
+  /**
+   * Spends an account's or a guest's id for good, and forgets its login. Rejects if the store fails,
+   * and can then be called again.
+   *
+   * @example
+   * await auth.closeAccount(result.id)
+   */
+  closeAccount(id: string): Promise<void>
+  /**
+   * The account that absorbed this id, or else the id itself. Rejects if the store fails.
+   *
+   * @example
+   * const owner = await auth.resolveId(sharedLink.authorId)
+   */
+  resolveId(id: string): Promise<string>
 }

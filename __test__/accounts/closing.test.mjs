@@ -1,0 +1,112 @@
+import assert from 'node:assert/strict'
+import { test } from 'node:test'
+import { generateApiKey, memoryAccounts } from 'local-first-identity/server'
+import { nowSeconds } from '../support/provider.mjs'
+import { assertAccepted, assertRefused } from '../support/verdicts.mjs'
+import { intercept, newDevice, RANDOM_ID, SQL_STORES, startApp } from './support.mjs'
+
+const failing = { onMerge: () => assert.fail('down') }
+
+test("closing a guest's id spends it for good, however the id is typed", async () => {
+  const { auth, link } = startApp()
+  for (const type of [(id) => id, (id) => id.toUpperCase(), (id) => `\uFEFF ${id}\r\n`]) {
+    const guest = newDevice()
+    await auth.closeAccount(type(guest.id))
+    await auth.closeAccount(type(guest.id))
+    assertRefused(await auth.verify(guest.token()), 'revoked')
+    assert.match((await link(guest.id, guest)).id, RANDOM_ID)
+  }
+})
+
+test('no row names a closed login, also where a merge was waiting', async (t) => {
+  const { store, sql } = await SQL_STORES[0][2](t)
+  await store.migrate()
+  const [working, broken] = [startApp({ store }), startApp({ store, accounts: failing })]
+  for (const closer of [working, broken]) {
+    for (const founder of [newDevice(), undefined]) {
+      const { id } = await working.link('private-person', founder)
+      await working.link('private-person', newDevice())
+      const waiting = newDevice()
+      assertRefused(await broken.link('private-person', waiting), 'store-unavailable')
+      assert.match(
+        JSON.stringify(await sql('select * from local_first_accounts')),
+        /private-person/,
+      )
+
+      await closer.auth.closeAccount(id)
+      assert.doesNotMatch(
+        JSON.stringify(await sql('select * from local_first_accounts')),
+        /private-person/,
+      )
+      assertRefused(await closer.auth.verify(waiting.token()), 'revoked')
+      assert.equal(await closer.auth.resolveId(waiting.id), closer === working ? id : waiting.id)
+    }
+  }
+})
+
+test('closing an id that an account has absorbed, or is absorbing, leaves that account open', async () => {
+  const { auth, store, link, signIn, merges } = startApp()
+  const [founder, absorbed, waiting] = [newDevice(), newDevice(), newDevice()]
+  await link('user', founder)
+  await link('user', absorbed)
+  await startApp({ store, accounts: failing }).link('user', waiting)
+  for (const { id } of [absorbed, waiting]) {
+    await auth.closeAccount(id)
+    assert.equal(await auth.resolveId(id), founder.id)
+  }
+  assert.equal((await signIn('user')).id, founder.id)
+  await link('user')
+  assert.deepEqual(merges.at(-1), { from: waiting.id, to: founder.id })
+})
+
+test('another server remembers a closed login for cacheSeconds and no longer', async () => {
+  let now = nowSeconds()
+  const here = startApp()
+  const there = startApp({ store: here.store, now: () => now })
+  const { id } = await there.signIn('user')
+  await here.auth.closeAccount(id)
+  now += 59
+  assert.equal((await there.signIn('user')).id, id)
+  now += 1
+  assert.notEqual(assertAccepted(await there.signIn('user')).id, id)
+})
+
+test('a look-up that a closing overtakes is not remembered', async () => {
+  const store = memoryAccounts()
+  const { id } = await startApp({ store }).signIn('user')
+  let overtake = () => app.auth.closeAccount(id)
+  const app = startApp({
+    store: intercept(store, async (method, call, [names]) => {
+      const answer = await call()
+      const closing = method === 'find' && names.includes(`id:${id}`) ? overtake : undefined
+      if (closing) overtake = undefined
+      await closing?.()
+      return answer
+    }),
+  })
+  assert.equal((await app.signIn('user')).id, id)
+  assert.notEqual(assertAccepted(await app.signIn('user')).id, id)
+})
+
+test('a closing that breaks off after its first write holds, and the login starts afresh', async () => {
+  const { store, link } = startApp()
+  const device = newDevice()
+  await link('user', device)
+  const noDeletes = intercept(store, (method, call) =>
+    method === 'delete' ? assert.fail('down') : call(),
+  )
+  const broken = startApp({ store: noDeletes })
+  await assert.rejects(broken.auth.closeAccount(device.id), { code: 'store-unavailable' })
+  assert.equal(broken.events[0].type, 'store-failed')
+  assert.match((await startApp({ store }).signIn('user')).id, RANDOM_ID)
+})
+
+test("a closed account's API keys are revoked", async () => {
+  const { key, hash } = generateApiKey({ prefix: 'key_' })
+  const { id } = newDevice()
+  const find = (given) => (given === hash ? { userId: id } : null)
+  const { auth } = startApp({ apiKeys: { prefix: 'key_', find } })
+  assert.equal((await auth.verify(key, { allow: ['api-key'] })).id, id)
+  await auth.closeAccount(id)
+  assertRefused(await auth.verify(key, { allow: ['api-key'] }), 'revoked')
+})

@@ -1,0 +1,47 @@
+// Two generations of this size hold some tens of MB at the very most.
+const GENERATION_SIZE = 50_000
+
+interface Entry {
+  account: string
+  readAt: number
+}
+
+/** Remembers each login's account for a while. When it is full, the older half goes. */
+export class LoginCache {
+  #recent = new Map<string, Entry>()
+  #older = new Map<string, Entry>()
+  #forgettings = 0
+
+  constructor(
+    private readonly seconds: number,
+    private readonly now: () => number,
+  ) {}
+
+  get(login: string): string | undefined {
+    const entry = this.#recent.get(login) ?? this.#older.get(login)
+    if (!entry) return undefined
+    const age = this.now() - entry.readAt
+    return age >= 0 && age < this.seconds ? entry.account : undefined
+  }
+
+  /** Remembers what `read` gives, unless an account was closed meanwhile: it may be that one. */
+  async fill<Answer>(login: string, read: () => Promise<Answer>): Promise<Answer> {
+    const [readAt, forgettings] = [this.now(), this.#forgettings]
+    const account = await read()
+    if (typeof account !== 'string' || forgettings !== this.#forgettings || this.seconds === 0) {
+      return account
+    }
+    if (this.#recent.size >= GENERATION_SIZE) {
+      this.#older = this.#recent
+      this.#recent = new Map()
+    }
+    this.#recent.set(login, { account, readAt })
+    return account
+  }
+
+  forget(login: string): void {
+    this.#forgettings++
+    this.#recent.delete(login)
+    this.#older.delete(login)
+  }
+}

@@ -1,0 +1,49 @@
+// The last step of a link: the app moves a device's data, and the device's row then says so.
+import { withinSeconds, type Awaitable } from '../store/callback-deadline.js'
+import { failAs } from '../store/failure.js'
+import { idIn, idName, mergedInto } from './row-format.js'
+import type { Rows } from './rows.js'
+
+/** What `onMerge` is given: all that `from` owns now belongs to `to`. */
+export interface Merge {
+  from: string
+  to: string
+}
+
+export class Merges {
+  /** So that the links which this process serves at once don't each call `onMerge` for one id. */
+  readonly #running = new Map<string, Promise<void>>()
+
+  constructor(
+    private readonly rows: Rows,
+    private readonly onMerge: (merge: Merge) => Awaitable<unknown>,
+    private readonly timeoutSeconds: number,
+  ) {}
+
+  /** The ids that a login has claimed, and that are neither its account nor merged into it yet. */
+  async waitingFor(login: string, account: string): Promise<string[]> {
+    const names = await this.rows.namesOwnedBy(login)
+    return names
+      .filter((name) => name !== idName(account))
+      .flatMap((name) => idIn('id', name) ?? [])
+  }
+
+  finish(login: string, merge: Merge): Promise<void> {
+    let running = this.#running.get(merge.from)
+    if (!running) {
+      // A merge that outlasts the deadline goes on, and is still marked as done when it ends.
+      running = Promise.resolve(withinSeconds(this.timeoutSeconds, this.#run(login, merge)))
+        .catch(failAs('accounts.onMerge failed'))
+        .finally(() => this.#running.delete(merge.from))
+      this.#running.set(merge.from, running)
+    }
+    return running
+  }
+
+  async #run(login: string, { from, to }: Merge): Promise<void> {
+    // Another request may have finished it since it was listed.
+    if ((await this.rows.ownerOf(idName(from))) !== login) return
+    await this.onMerge({ from, to })
+    await this.rows.update(idName(from), login, mergedInto(to))
+  }
+}

@@ -1,0 +1,47 @@
+// Later releases must read what this one stores, so these rows never change:
+//   login:<provider> <sub>   account:<id>             the login's account
+//   id:<id>                  login:<provider> <sub>   that login's account, or waiting to be merged into it
+//   id:<id>                  merged:<id>              absorbed by that account
+//   id:<id>                  closed
+// An account with a random id has no row of the second kind: no device can derive such an id.
+import { addon } from '../../addon/binding.js'
+import { MAX_TEXT_LENGTH } from './store.js'
+
+export const FORMAT = 1
+export const CLOSED = 'closed'
+
+const UUID = /^[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}$/i
+
+// Databases disagree on zero bytes, accents and final spaces, so they only ever see plain ASCII.
+const escape = (text: string): string =>
+  text.replace(/[^!-$&-~]/g, (unit) => `%${unit.charCodeAt(0).toString(16).padStart(4, '0')}`)
+
+const unescape = (text: string): string =>
+  text.replace(/%([\da-f]{4})/g, (_, unit: string) => String.fromCharCode(parseInt(unit, 16)))
+
+function bounded(kind: string, text: string): string {
+  const whole = `${kind}:${text}`
+  return whole.length <= MAX_TEXT_LENGTH ? whole : `${kind}#${addon.hashApiKey(text)}`
+}
+
+/** A UUID is one id in any letter case, as it is in the app's own `uuid` columns. */
+export function foldId(id: string): string {
+  const trimmed = id.trim()
+  return UUID.test(trimmed) ? trimmed.toLowerCase() : id
+}
+
+export const idName = (id: string): string => bounded('id', escape(foldId(id)))
+
+export const loginName = (provider: string, sub: string): string =>
+  bounded('login', `${escape(provider)} ${escape(sub)}`)
+
+export const isLoginName = (text: string): boolean => text.startsWith('login')
+
+export const ownedByAccount = (id: string): string => bounded('account', escape(id))
+
+export const mergedInto = (id: string): string => bounded('merged', escape(id))
+
+/** The id in a row's name or owner, if that is of this kind and was short enough to be kept. */
+export function idIn(kind: 'id' | 'account' | 'merged', text: string): string | undefined {
+  return text.startsWith(`${kind}:`) ? unescape(text.slice(kind.length + 1)) : undefined
+}

@@ -1,0 +1,74 @@
+// The app's store with a deadline on each call, look-ups in batches, and its answers checked.
+import { createBatcher } from '../store/batch.js'
+import { createDeadline, type Deadline } from '../store/deadline.js'
+import { failAs, StoreFailure } from '../store/failure.js'
+import { FORMAT } from './row-format.js'
+import { MAX_NAMES_AT_ONCE, type AccountRow, type AccountStore } from './store.js'
+
+const storeFailed = failAs('The account store failed')
+
+/** Every method rejects with a `StoreFailure`, or not at all. */
+export class Rows {
+  readonly #store: AccountStore
+  readonly #inTime: Deadline
+  readonly #find: (name: string) => Promise<AccountRow | undefined>
+
+  constructor(store: AccountStore, timeoutSeconds: number) {
+    this.#store = store
+    this.#inTime = createDeadline('The account store', timeoutSeconds)
+    this.#find = createBatcher(async (names: string[]) => {
+      const rows = await this.#read(() => store.find([...new Set(names)]))
+      const byName = new Map(rows.map((row) => [row.name, row]))
+      return names.map((name) => byName.get(name))
+    }, MAX_NAMES_AT_ONCE)
+  }
+
+  ownerOf(name: string): Promise<string | undefined> {
+    return this.#find(name).then((row) => row && checkFormat(row).owner)
+  }
+
+  async namesOwnedBy(owner: string): Promise<string[]> {
+    const rows = await this.#read(() => this.#store.findByOwner(owner))
+    // A database that ignores letter case would also give another login's rows.
+    return rows.filter((row) => row.owner === owner).map((row) => checkFormat(row).name)
+  }
+
+  insert(name: string, owner: string): Promise<boolean> {
+    return this.#write(() => this.#store.insert({ name, owner, format: FORMAT }))
+  }
+
+  /** Inserts the row if its name is free, and gives whoever owns it then. */
+  async claim(name: string, owner: string): Promise<string | undefined> {
+    return (await this.insert(name, owner)) ? owner : this.ownerOf(name)
+  }
+
+  update(name: string, from: string, to: string): Promise<boolean> {
+    return this.#write(() => this.#store.update(name, from, to))
+  }
+
+  delete(name: string, owner: string): Promise<boolean> {
+    return this.#write(() => this.#store.delete(name, owner))
+  }
+
+  async #read(call: () => Promise<AccountRow[]>): Promise<AccountRow[]> {
+    const rows = await this.#inTime(async () => call()).catch(storeFailed)
+    if (Array.isArray(rows) && rows.every(isRow)) return rows
+    throw new StoreFailure('The account store must answer a look-up with a list of rows')
+  }
+
+  async #write(call: () => Promise<boolean>): Promise<boolean> {
+    const isDone = await this.#inTime(async () => call()).catch(storeFailed)
+    if (typeof isDone === 'boolean') return isDone
+    throw new StoreFailure('The account store must answer a write with true or false')
+  }
+}
+
+const isRow = (row: Partial<AccountRow> | null): boolean =>
+  typeof row?.name === 'string' && typeof row.owner === 'string'
+
+function checkFormat(row: AccountRow): AccountRow {
+  if (row.format === FORMAT) return row
+  throw new StoreFailure(
+    `An account row has format ${Number(row.format)}, and this release reads only format ${FORMAT}`,
+  )
+}

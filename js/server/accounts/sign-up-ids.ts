@@ -1,0 +1,67 @@
+// The accounts of a provider that runs in this process and gives its users the ids they prove.
+import { invalidOption } from '../../common/options.js'
+import type { ProviderDefinition } from '../providers/provider.js'
+import { reportFailure, StoreFailure } from '../store/failure.js'
+import type { Authenticator } from '../verify/types.js'
+import { accessAccounts } from './attachment.js'
+import { loginName } from './row-format.js'
+
+/** Each method rejects with the code `store-unavailable` when it gets no answer. */
+export interface SignUpIds {
+  /** Not spent, and not refused by `localFirst.accept`. */
+  isFree(id: string): Promise<boolean>
+  /** Makes the id the account of the user who has it. False if it is closed or another login's. */
+  spend(id: string): Promise<boolean>
+  /** Leaves an id alone that another login's account has, or has absorbed. */
+  close(id: string): Promise<void>
+}
+
+export function signUpIds(auth: Authenticator, issuer: string | undefined): SignUpIds {
+  const { accounts, config } = accessAccounts("localFirstIdentity's authenticator", auth)
+  const provider = chooseProvider(config.providers, issuer)
+  const reported = <Value>(work: () => Promise<Value>) => reportFailure(config.report, work())
+
+  return {
+    async isFree(id) {
+      if ((await reported(() => accounts.holderOf(id))) !== undefined) return false
+      const refusal = await config.localFirst?.checkAccepted?.(id)
+      if (refusal?.code === 'store-unavailable') throw new StoreFailure('localFirst.accept failed')
+      return !refusal
+    },
+    spend: (id) =>
+      reported(async () => {
+        const login = loginName(provider, id)
+        return ((await accounts.find(login)) ?? (await accounts.adopt(login, id))) !== undefined
+      }),
+    close: (id) =>
+      reported(async () => {
+        const login = loginName(provider, id)
+        const account = await accounts.find(login)
+        // A user who never had a session may carry an id that its guest has since linked elsewhere.
+        if (account !== undefined || (await accounts.claim(login, id))) {
+          await accounts.close(account ?? id)
+        }
+      }),
+  }
+}
+
+/** Gives its name. An app that takes none of BetterAuth's JWTs has no such provider. */
+function chooseProvider(providers: ProviderDefinition[], issuer: string | undefined): string {
+  const presets = providers.filter(({ rules }) => rules.profile === 'betterAuth')
+  const byIssuer = providers.filter(({ rules }) => rules.issuers.some((each) => each === issuer))
+  const both = byIssuer.filter((provider) => presets.includes(provider))
+  const [chosen, rival] = [both, byIssuer, presets].find((list) => list.length > 0) ?? []
+  if (!chosen) return 'betterAuth'
+  const { name } = chosen.rules
+  if (rival) {
+    throw invalidOption(
+      `localFirstIdentity can't tell whether its users are those of the provider "${name}" or "${rival.rules.name}"; give BetterAuth the baseURL of just one`,
+    )
+  }
+  if (chosen.subIsId === false) {
+    throw invalidOption(
+      `localFirstIdentity gives users their ids, so the provider "${name}" needs subIsId: true`,
+    )
+  }
+  return name
+}

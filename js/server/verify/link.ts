@@ -1,0 +1,68 @@
+// Joins a device to a login: claim the device's id, give the login an account, finish the merges.
+import { reject } from '../../common/result.js'
+import type { Accounts } from '../accounts/accounts.js'
+import type { BadProof, LinkResult } from '../accounts/attachment.js'
+import { idName } from '../accounts/row-format.js'
+import { refuseFailure } from '../store/failure.js'
+import { refuseMode } from './admit.js'
+import type { Caller, TokenCaller } from './callers.js'
+import type { Configuration } from './configuration.js'
+import { findStanding, isImpersonation, loginOf } from './logins.js'
+import { checkProof, holdsProof, MAX_PROOF_SECONDS } from './sign-up-proof.js'
+
+export async function link(
+  caller: Caller,
+  [field, header]: [field: unknown, header: unknown],
+  accounts: Accounts,
+  config: Configuration,
+): Promise<LinkResult | BadProof> {
+  if (caller.kind === 'refused') return caller.result
+  if (caller.kind !== 'token' || caller.result.authMode !== 'external') return refuseMode(caller)
+
+  let device: string | undefined
+  if (holdsProof(field, header)) {
+    const { localFirst, clock } = config
+    if (!localFirst) return reject('mode-not-allowed', 'Local-first proofs are not accepted here')
+    const { iss, sub } = caller.result.claims
+    // Bound to the login, so that a stolen proof is of no use with another.
+    const audience = ['link', localFirst.appId, iss, sub].join('\n')
+    const proof = checkProof(field, header, audience, MAX_PROOF_SECONDS, clock)
+    if (!proof.ok) return { badProof: proof }
+    device = proof.id
+  }
+  return linkDevice(caller, device, accounts, config).catch((error: unknown) =>
+    refuseFailure(config.report, error),
+  )
+}
+
+async function linkDevice(
+  token: TokenCaller,
+  device: string | undefined,
+  accounts: Accounts,
+  config: Configuration,
+): Promise<LinkResult> {
+  const standing = await findStanding(token, accounts, config)
+  if (!standing.ok) return standing
+  const login = loginOf(token)
+  // The device is not the user's.
+  if (isImpersonation(token)) {
+    return { ok: true, id: standing.account ?? (await accounts.open(login)), outcome: 'unchanged' }
+  }
+
+  let claimed: string | undefined
+  if (device !== undefined) {
+    const holder = await accounts.holderOf(device)
+    const refusal =
+      holder === undefined ? await config.localFirst?.checkAccepted?.(device) : undefined
+    if (refusal?.code === 'store-unavailable') return refusal
+    const isOurs =
+      holder === undefined ? !refusal && (await accounts.claim(login, device)) : holder === login
+    if (isOurs) claimed = device
+  }
+
+  const id = standing.account ?? (await accounts.open(login, claimed))
+  await accounts.finishMerges(login, id, claimed)
+  if (claimed === undefined) return { ok: true, id, outcome: 'unchanged' }
+  if (idName(claimed) !== idName(id)) return { ok: true, id, outcome: 'merged' }
+  return { ok: true, id, outcome: standing.isNew ? 'kept' : 'unchanged' }
+}

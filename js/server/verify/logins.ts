@@ -1,0 +1,64 @@
+// From a provider's token to the account that it opens.
+import { reject, type Rejection } from '../../common/result.js'
+import type { Accounts } from '../accounts/accounts.js'
+import { idIn, loginName, ownedByAccount } from '../accounts/row-format.js'
+import { withinSeconds } from '../store/callback-deadline.js'
+import { failAs, StoreFailure } from '../store/failure.js'
+import type { TokenCaller } from './callers.js'
+import type { Configuration } from './configuration.js'
+import { judgeRevocations, readRevocations, tokenRevoked } from './revocations.js'
+
+export const loginOf = ({ result }: TokenCaller): string =>
+  loginName(result.provider ?? '', result.id)
+
+/** RFC 8693's mark of someone who acts for the user, such as an admin. */
+export const isImpersonation = ({ result }: TokenCaller): boolean => result.claims.act != null
+
+export interface Standing {
+  ok: true
+  /** Nothing for a new login that is free to take any id. */
+  account: string | undefined
+  isNew: boolean
+}
+
+/** Asks the stores about a token's login. Where `subIsId` holds, a new one gets its account here. */
+export async function findStanding(
+  token: TokenCaller,
+  accounts: Accounts,
+  config: Configuration,
+): Promise<Standing | Rejection> {
+  const { id: sub } = token.result
+  const login = loginOf(token)
+  // The account's id is often the login's own, so its revocations are read without waiting for it.
+  const [found, ofSub] = await Promise.all([
+    accounts.find(login),
+    readRevocations(token, sub, config),
+  ])
+  if (ofSub?.tokenRevoked) return tokenRevoked()
+
+  let account = found
+  if (account === undefined) {
+    if (!(await isSubId(token, config))) return { ok: true, account, isNew: true }
+    if (idIn('account', ownedByAccount(sub)) === undefined) {
+      return reject('invalid-claims', "Token's user id is too long to be an account's id")
+    }
+    // An admin who looks at a sign-up that was never finished must not retire its guest's secret.
+    if (!isImpersonation(token)) account = await accounts.adopt(login, sub)
+    else if (await accounts.mayAdopt(login, sub)) account = sub
+    if (account === undefined)
+      return reject('revoked', "This user's id is closed, or is someone else's")
+  }
+  const state = account === sub ? ofSub : await readRevocations(token, account, config)
+  return judgeRevocations(token, state) ?? { ok: true, account, isNew: found === undefined }
+}
+
+async function isSubId({ result }: TokenCaller, config: Configuration): Promise<boolean> {
+  const { subIsId = false } =
+    config.providers.find(({ rules }) => rules.name === result.provider) ?? {}
+  if (typeof subIsId === 'boolean') return subIsId
+  const ask = async () => withinSeconds(config.callbackTimeoutSeconds, subIsId(result.id))
+  const answer: unknown = await ask().catch(failAs('subIsId failed'))
+  // Either guess would be for good: one orphans a user's data, and the other hands out an id.
+  if (typeof answer === 'boolean') return answer
+  throw new StoreFailure('subIsId must give true or false')
+}

@@ -1,0 +1,1 @@
+export { checkAccountStore } from './check-account-store.js'
