@@ -43,3 +43,13 @@ test('the API key example runs on PostgreSQL, and leaves no table', needsPostgre
   // A table that had stayed would make the second run fail.
   await checkApiKeyExample(DATABASE_URL)
 })
+
+test('a sync engine sees one sub for a guest and for the same user after sign-in', async () => {
+  const { stdout, outcomes } = await runExample('sync-engine')
+  assert.deepEqual(outcomes, [200, 200, 200, 'revoked', 'invalid-issuer'])
+  const [, id] = /id is (\S+)/.exec(stdout)
+  assert.deepEqual(
+    [...stdout.matchAll(/sees sub (\S+)/g)].map(([, sub]) => sub),
+    [id, id],
+  )
+})

@@ -1,87 +1,90 @@
-// `npm start`: a device's secret becomes an account that keeps its id. Fails if any step differs.
+// `npm start`: the whole life of an account, with two kinds of provider. Fails if any step differs.
 import assert from 'node:assert/strict'
-import { createAuthClient } from 'better-auth/client'
-import { jwtClient } from 'better-auth/client/plugins'
-import {
-  deriveUserId,
-  generateSecret,
-  mintLocalFirstToken,
-  verifyLocalFirstIdentityProof,
-} from 'local-first-identity'
-import { localFirstIdentityClient } from 'local-first-identity/better-auth/client'
-import { createAuthenticator, providers } from 'local-first-identity/server'
-import { startServer } from './server.mjs'
+import { newDevice } from '../shared/device.mjs'
+import { startHostedProvider } from '../shared/hosted-provider.mjs'
+import { APP_ID, startServer } from './server.mjs'
 
-const AUDIENCE = 'betterauth-signup'
+type Device = ReturnType<typeof newDevice>
 
-let steps = 0
-const report = (step: string, outcome: string) =>
-  console.log(`${++steps}. ${step.padEnd(34)} ${outcome}`)
-
-const { baseURL, storedUserIds, stop } = await startServer()
-
-/** Signs up as a browser would, which also sends its origin and keeps the session cookie. */
-async function signUp(email: string, proof: string | null) {
-  const headers = { origin: baseURL, cookie: '' }
-  const client = createAuthClient({
-    baseURL,
-    plugins: [localFirstIdentityClient({ getProof: () => proof }), jwtClient()],
-  })
-  const answer = await client.signUp.email(
-    { name: 'Example', email, password: 'correct horse battery staple' },
-    {
-      headers,
-      onResponse({ response }) {
-        const cookies = response.headers.getSetCookie().map((line) => line.split(';')[0])
-        headers.cookie = cookies.join('; ')
-      },
-    },
-  )
-  return { ...answer, getToken: () => client.token({ fetchOptions: { headers } }) }
+/** Each gives the provider's token. */
+interface Provider {
+  signUp(device: Device): Promise<string>
+  signIn(): Promise<string>
 }
 
-async function expectRefusal(step: string, proof: string | null, code: string, reason: RegExp) {
-  const { error } = await signUp(`attempt${steps}@example.com`, proof)
-  assert.equal(error?.code, code)
-  assert.match(error.message ?? '', reason)
-  report(step, `refused, ${code}: ${error.message}`)
+const hosted = await startHostedProvider(APP_ID)
+const { baseURL, auth, stop } = await startServer(hosted.provider)
+
+const report = (step: string, outcome: unknown) => console.log(`  ${step.padEnd(44)}${outcome}`)
+
+function send(path: string, headers: Record<string, string>, body?: object): Promise<Response> {
+  return fetch(`${baseURL}/api${path}`, {
+    method: body ? 'POST' : 'GET',
+    headers: { origin: baseURL, 'content-type': 'application/json', ...headers },
+    body: JSON.stringify(body),
+  })
+}
+
+const call = async (path: string, token: string, body?: object) =>
+  (await send(path, { authorization: `Bearer ${token}` }, body)).json()
+
+async function enterBetterAuth(path: string, proofToken?: string): Promise<string> {
+  const form = { name: 'Example', email: 'person@example.com', password: 'a long password' }
+  const answer = await send(`/auth${path}`, {}, { ...form, proofToken })
+  assert.equal(answer.status, 200)
+  const cookie = answer.headers.getSetCookie().map((line) => line.split(';')[0])
+  return (await (await send('/auth/token', { cookie: cookie.join('; ') })).json()).token
+}
+
+async function showLife(title: string, provider: Provider): Promise<void> {
+  console.log(`\n${title}`)
+  const [laptop, phone] = [newDevice(APP_ID), newDevice(APP_ID)]
+  const { id } = laptop
+  const link = (device: Device, token: string) =>
+    call('/link', token, { proofToken: device.linkProof(token) })
+
+  const written = await call('/notes', laptop.guestToken(), { text: 'from the laptop' })
+  assert.deepEqual(written, { id, notes: ['from the laptop'] })
+  report('A guest writes a note', `id ${written.id}`)
+
+  const onLaptop = await provider.signUp(laptop)
+  assert.equal((await link(laptop, onLaptop)).id, id)
+  const signedUp = await call('/notes', onLaptop)
+  assert.deepEqual(signedUp, written)
+  report('They sign up, and keep the id and the note', `id ${signedUp.id}`)
+
+  const refused = await call('/notes', laptop.guestToken())
+  assert.equal(refused.code, 'revoked')
+  report('The old secret is refused', `${refused.code}: ${refused.error}`)
+
+  const second = await call('/notes', phone.guestToken(), { text: 'from the phone' })
+  assert.deepEqual(second, { id: phone.id, notes: ['from the phone'] })
+  report('A second device writes as a new guest', `id ${second.id}`)
+
+  const onPhone = await provider.signIn()
+  assert.deepEqual(await link(phone, onPhone), { id, outcome: 'merged' })
+  const merged = await call('/notes', onPhone)
+  assert.deepEqual(merged, { id, notes: ['from the laptop', 'from the phone'] })
+  report('It signs in, and is merged', `id ${merged.id}  ${JSON.stringify(merged.notes)}`)
+
+  await auth.closeAccount(id)
+  const closed = await call('/notes', laptop.guestToken())
+  assert.equal(closed.code, 'revoked')
+  assert.notEqual((await call('/notes', onPhone)).id, id)
+  report('The account is closed, and its id is spent', closed.code)
 }
 
 try {
-  report('Express, BetterAuth and PGlite', `listening on ${baseURL}`)
-
-  const secret = generateSecret()
-  const id = deriveUserId(secret)
-  report('A new secret on the device', `id  ${id}`)
-
-  const proof = mintLocalFirstToken(secret, AUDIENCE, 60)
-  assert.deepEqual(verifyLocalFirstIdentityProof(proof, AUDIENCE), { ok: true, id })
-  report('A proof that lives 60 s', `id  ${id}`)
-
-  const signedUp = await signUp('person@example.com', proof)
-  assert.equal(signedUp.data?.user.id, id, signedUp.error?.message)
-  report('Sign-up by e-mail', `id  ${signedUp.data.user.id}`)
-
-  const auth = createAuthenticator({ providers: [providers.betterAuth({ baseURL })] })
-  const verified = await auth.verify((await signedUp.getToken()).data?.token)
-  assert.ok(verified.ok, verified.error)
-  assert.equal(verified.claims.sub, id)
-  report("BetterAuth's JWT, verified", `sub ${verified.id}`)
-
-  // Another person's claims under a signature from the forger's own key.
-  const victims = mintLocalFirstToken(generateSecret(), AUDIENCE, 60)
-  const forged = victims.slice(0, victims.lastIndexOf('.')) + proof.slice(proof.lastIndexOf('.'))
-  await expectRefusal('A forged proof', forged, 'INVALID_PROOF', /signature/i)
-
-  const fiveMinutesAgo = { now: Date.now() / 1000 - 300 }
-  const expired = mintLocalFirstToken(generateSecret(), AUDIENCE, 60, fiveMinutesAgo)
-  await expectRefusal('An expired proof', expired, 'INVALID_PROOF', /expired/i)
-  await expectRefusal('No proof', null, 'PROOF_REQUIRED', /needs a proof/)
-  const again = mintLocalFirstToken(secret, AUDIENCE, 60)
-  await expectRefusal('The same id again', again, 'ID_TAKEN', /already/)
-
-  assert.deepEqual(await storedUserIds(), [id])
-  report('The only user in the database', `id  ${id}`)
+  console.log(`Express and an embedded PostgreSQL are listening on ${baseURL}`)
+  await showLife('With BetterAuth, whose user gets the id of the device', {
+    signUp: (device) => enterBetterAuth('/sign-up/email', device.signUpProof()),
+    signIn: () => enterBetterAuth('/sign-in/email'),
+  })
+  const signIn = async () => hosted.signIn('did:hosted:c1x9')
+  await showLife('With a provider that sets its own sub, did:hosted:c1x9', {
+    signUp: signIn,
+    signIn,
+  })
 } finally {
-  await stop()
+  await Promise.all([stop(), hosted.stop()])
 }

@@ -1,38 +1,59 @@
-// The backend: Express, BetterAuth and the plugin.
+// The backend: notes that guests and signed-in users own alike, with BetterAuth and one other provider.
 import { randomBytes } from 'node:crypto'
-import { once } from 'node:events'
-import type { AddressInfo } from 'node:net'
 import { toNodeHandler } from 'better-auth/node'
 import { jwt } from 'better-auth/plugins'
 import express from 'express'
 import { localFirstIdentity } from 'local-first-identity/better-auth'
-import { startEmbeddedAuth } from '../shared/embedded-database.mjs'
+import { linkAccount, requireAuth } from 'local-first-identity/express'
+import {
+  createAuthenticator,
+  postgresAccounts,
+  providers,
+  type Provider,
+} from 'local-first-identity/server'
+import { startEmbeddedDatabase } from '../shared/embedded-database.mjs'
+import { listen } from '../shared/listen.mjs'
+
+export const APP_ID = 'my-app'
 
 /** Listens on a free port, with an empty database. */
-export async function startServer() {
+export async function startServer(hostedProvider: Provider) {
   const app = express()
-  const server = app.listen(0, '127.0.0.1')
-  await once(server, 'listening')
-  const baseURL = `http://127.0.0.1:${(server.address() as AddressInfo).port}`
+  const { origin: baseURL, stop } = await listen(app)
 
-  const { auth, database } = await startEmbeddedAuth({
+  const database = await startEmbeddedDatabase()
+  await database.query('create table notes (id serial primary key, owner text, body text)')
+  const store = postgresAccounts(database)
+  await store.migrate()
+
+  const auth = createAuthenticator({
+    localFirst: { appId: APP_ID },
+    providers: [providers.betterAuth({ baseURL }), hostedProvider],
+    accounts: {
+      store,
+      onMerge: ({ from, to }) =>
+        database.query('update notes set owner = $2 where owner = $1', [from, to]),
+    },
+  })
+  const login = await database.startBetterAuth({
     baseURL,
     // A real app keeps one secret across restarts, in BETTER_AUTH_SECRET.
     secret: randomBytes(32).toString('base64url'),
     emailAndPassword: { enabled: true },
     plugins: [localFirstIdentity(), jwt()],
   })
-  app.all('/api/auth/*path', toNodeHandler(auth))
 
-  return {
-    baseURL,
-    async storedUserIds() {
-      const { rows } = await database.query<{ id: string }>('select id from "user"')
-      return rows.map(({ id }) => id)
-    },
-    async stop() {
-      server.close().closeAllConnections()
-      await database.close()
-    },
-  }
+  app.all('/api/auth/*path', toNodeHandler(login))
+  app.use('/api/link', linkAccount(auth))
+  app.use('/api/notes', requireAuth(auth), express.json(), async (req, res) => {
+    const { id } = req.auth!
+    if (req.method === 'POST') {
+      await database.query('insert into notes (owner, body) values ($1, $2)', [id, req.body.text])
+    }
+    const query = 'select body from notes where owner = $1 order by id'
+    const { rows } = await database.query<{ body: string }>(query, [id])
+    res.json({ id, notes: rows.map(({ body }) => body) })
+  })
+
+  return { baseURL, auth, stop: () => Promise.all([stop(), database.close()]) }
 }

@@ -1,14 +1,14 @@
 // Notes belong to an id. No route cares whether its owner has signed up, except sharing.
-import type { PGlite } from '@electric-sql/pglite'
 import express, { type ErrorRequestHandler, type Response } from 'express'
 import { requireAuth, requireProof } from 'local-first-identity/express'
 import type { Authenticator } from 'local-first-identity/server'
+import type { EmbeddedDatabase } from '../shared/embedded-database.mjs'
 import { MAX_NOTE_LENGTH, MERGE_AUDIENCE } from './names.mjs'
 
 const NOTE = 'id, text, created_at as "createdAt", share_id as "shareId"'
 
-export async function notesApi(database: PGlite, auth: Authenticator) {
-  await database.exec(`create table note (
+export async function notesApi(database: EmbeddedDatabase, auth: Authenticator) {
+  await database.query(`create table note (
     id text primary key default gen_random_uuid(),
     owner text not null,
     text text not null,

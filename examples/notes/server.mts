@@ -9,7 +9,7 @@ import { build } from 'esbuild'
 import express from 'express'
 import { localFirstIdentity } from 'local-first-identity/better-auth'
 import { createAuthenticator, providers } from 'local-first-identity/server'
-import { startEmbeddedAuth } from '../shared/embedded-database.mjs'
+import { startEmbeddedDatabase } from '../shared/embedded-database.mjs'
 import { APP_ID, SIGN_UP_AUDIENCE } from './names.mjs'
 import { notesApi } from './notes-api.mjs'
 
@@ -22,7 +22,8 @@ export async function startNotesApp(port: number) {
   // Passkeys work on the name localhost, and not on an IP address.
   const baseURL = `http://localhost:${(server.address() as AddressInfo).port}`
 
-  const { auth: betterAuth, database } = await startEmbeddedAuth({
+  const database = await startEmbeddedDatabase()
+  const betterAuth = await database.startBetterAuth({
     baseURL,
     secret: randomBytes(32).toString('base64url'),
     emailAndPassword: { enabled: true },

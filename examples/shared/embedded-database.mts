@@ -1,35 +1,39 @@
-// BetterAuth on PGlite: a real PostgreSQL inside this process, with no server and no native build.
+// PGlite: a real PostgreSQL inside this process, with no server and no native build.
 import { PGlite } from '@electric-sql/pglite'
 import { betterAuth, type BetterAuthOptions } from 'better-auth'
 import { getMigrations } from 'better-auth/db/migration'
+import { CompiledQuery, Kysely } from 'kysely'
 import { PGliteDialect } from 'kysely-pglite-dialect'
 
+export type EmbeddedDatabase = Awaited<ReturnType<typeof startEmbeddedDatabase>>
+
 /**
- * Starts a database, creates the tables that `options` need, and starts BetterAuth on it.
- * The data lives in memory.
+ * An empty database in memory. With a PostgreSQL server, a `pg.Pool` takes the place of all this.
  *
  * @example
- * const { auth, database } = await startEmbeddedAuth({ baseURL, secret, plugins: [jwt()] })
- * await database.close()
+ * const database = await startEmbeddedDatabase()
+ * const store = postgresAccounts(database)
+ * const login = await database.startBetterAuth({ baseURL, secret, plugins: [jwt()] })
  */
-export async function startEmbeddedAuth<Options extends Omit<BetterAuthOptions, 'database'>>(
-  options: Options,
-) {
-  const database = await PGlite.create()
-  const dialect = new PGliteDialect(database)
-  const onDatabase = {
-    ...options,
-    database: { dialect, type: 'postgres' as const, transaction: true },
-  }
-  try {
-    const { runMigrations } = await getMigrations(onDatabase)
-    await runMigrations()
-    const auth = betterAuth(onDatabase)
-    // BetterAuth starts in the background: a faulty set-up would otherwise show at the first request.
-    await auth.$context
-    return { auth, database }
-  } catch (error) {
-    await database.close()
-    throw error
+export async function startEmbeddedDatabase() {
+  // PGlite is one connection. Kysely makes each query wait until BetterAuth's transaction is over,
+  // where it would otherwise join that transaction and be rolled back with it.
+  const db = new Kysely<unknown>({ dialect: new PGliteDialect(await PGlite.create()) })
+
+  return {
+    query: <Row,>(statement: string, values: unknown[] = []): Promise<{ rows: Row[] }> =>
+      db.executeQuery<Row>(CompiledQuery.raw(statement, values)),
+
+    /** Creates the tables that `options` need, and starts BetterAuth on them. */
+    async startBetterAuth<Options extends Omit<BetterAuthOptions, 'database'>>(options: Options) {
+      const whole = { ...options, database: { db, type: 'postgres' as const, transaction: true } }
+      await (await getMigrations(whole)).runMigrations()
+      const login = betterAuth(whole)
+      // BetterAuth starts in the background: a faulty set-up would otherwise show at the first request.
+      await login.$context
+      return login
+    },
+
+    close: () => db.destroy(),
   }
 }

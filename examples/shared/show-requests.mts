@@ -1,6 +1,5 @@
-import { once } from 'node:events'
-import { createServer, type RequestListener } from 'node:http'
-import type { AddressInfo } from 'node:net'
+import type { RequestListener } from 'node:http'
+import { listen } from './listen.mjs'
 
 /**
  * Serves an app on a free port, and prints each JSON request that `send` makes with its answer.
@@ -10,9 +9,7 @@ import type { AddressInfo } from 'node:net'
  * await send('Who am I?', 'GET /me', { token })
  */
 export async function showRequests(app: RequestListener) {
-  const server = createServer(app)
-  await once(server.listen(0, '127.0.0.1'), 'listening')
-  const origin = `http://127.0.0.1:${(server.address() as AddressInfo).port}`
+  const { origin, stop } = await listen(app)
 
   async function send(title: string, route: string, sent: { token?: string; body?: object } = {}) {
     const [method, path] = route.split(' ')
@@ -28,7 +25,7 @@ export async function showRequests(app: RequestListener) {
     return answer
   }
 
-  return { send, stop: () => once(server.close(), 'close') }
+  return { origin, send, stop }
 }
 
 // Whole credentials don't belong in a log.
