@@ -143,6 +143,18 @@ test('reads or refuses a messy phrase alike, with the same position and suggesti
   assert.equal(compare(inputs, (e, phrase) => e.RecoveryPhrase.toSecret(phrase)).size, 5)
 })
 
+test('reads a phrase whose words are cut to four letters, as on a steel plate', () => {
+  for (const secret of times(300, () => bytes(32).toString('base64url'))) {
+    const words = addon.RecoveryPhrase.fromSecret(secret).split(' ')
+    const plate = words.map((word, index) => `${index + 1} ${word.slice(0, 4).toUpperCase()}`)
+    const mixed = words.map((word) => pick([word, word.slice(0, 4)]))
+    for (const entry of [addon, client]) {
+      assert.equal(entry.RecoveryPhrase.toSecret(plate.join('\r\n')), secret)
+      assert.equal(entry.RecoveryPhrase.toSecret(mixed.join(' ')), secret)
+    }
+  }
+})
+
 test('answers alike to arguments of the wrong type, size or range', () => {
   // prettier-ignore
   const odd = [

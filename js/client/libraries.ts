@@ -2,7 +2,7 @@
 // require, so the CommonJS build of this one file holds a copy (scripts/bundle-libraries.mjs).
 export { ed25519 } from '@noble/curves/ed25519.js'
 export { sha1 } from '@noble/hashes/legacy.js'
-export { sha512 } from '@noble/hashes/sha2.js'
+export { sha256, sha512 } from '@noble/hashes/sha2.js'
 export {
   bytesToHex,
   concatBytes,
@@ -11,5 +11,4 @@ export {
   randomBytes,
   utf8ToBytes,
 } from '@noble/hashes/utils.js'
-export { entropyToMnemonic, mnemonicToEntropy } from '@scure/bip39'
 export { wordlist } from '@scure/bip39/wordlists/english.js'

@@ -39,22 +39,27 @@ pub fn from_secret(secret: &Secret) -> Result<Zeroizing<String>, Error> {
 
 pub fn to_secret(phrase: &str) -> Result<Secret, PhraseError> {
     let folded = pasted::fold(phrase);
-    let words = pasted::words_in_order(&folded)?;
-    if let Some(index) = words
-        .iter()
-        .position(|word| Language::English.find_word(word).is_none())
-    {
-        let suggestions = suggest::nearest(words[index]);
-        return Err(PhraseError::Word {
-            position: index + 1,
-            suggestions,
-        });
-    }
+    let words = (1..)
+        .zip(pasted::words_in_order(&folded)?)
+        .map(|(position, typed)| {
+            list_word(typed).ok_or_else(|| PhraseError::Word {
+                position,
+                suggestions: suggest::nearest(typed),
+            })
+        })
+        .collect::<Result<Vec<_>, _>>()?;
     let mnemonic = Mnemonic::parse_in_normalized(Language::English, &join(words.into_iter()))
         .map_err(|_| PhraseError::Checksum)?;
     // The array ends with the checksum byte.
     let entropy = Zeroizing::new(mnemonic.to_entropy_array().0);
     Secret::from_bytes(&entropy[..32]).map_err(|_| PhraseError::Checksum)
+}
+
+/// The list word that is typed in full, or by its first four letters.
+fn list_word(typed: &str) -> Option<&'static str> {
+    // The list is sorted, so a word comes before the longer ones that start with it.
+    let word = Language::English.words_by_prefix_iter(typed).next()?;
+    (word == typed || typed.len() == suggest::UNIQUE_PREFIX).then_some(word)
 }
 
 fn join<'a>(words: impl Iterator<Item = &'a str>) -> Zeroizing<String> {

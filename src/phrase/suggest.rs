@@ -4,7 +4,7 @@ use bip39::Language;
 const MAX_EDITS: usize = 2;
 const MAX_SUGGESTIONS: usize = 5;
 /// BIP-39 words differ within their first four letters, and steel backups keep only those.
-const UNIQUE_PREFIX: usize = 4;
+pub const UNIQUE_PREFIX: usize = 4;
 /// Twice the longest list word. It bounds the work, which grows with the length.
 const MAX_TYPO_BYTES: usize = 16;
 

@@ -48,6 +48,21 @@ fn accents_soft_hyphens_and_wide_letters_are_folded() {
 }
 
 #[test]
+fn every_word_can_be_cut_to_four_letters_and_no_fewer() {
+    for index in 0..2048_u16 {
+        let mut bytes = [0; 32];
+        bytes[..2].copy_from_slice(&(index << 5).to_be_bytes());
+        let secret = Secret::from_bytes(&bytes).unwrap();
+        let phrase = from_secret(&secret).unwrap();
+        let plate: Vec<_> = phrase.split(' ').map(|word| format!("{word:.4}")).collect();
+        let read = to_secret(&plate.join(" ").to_uppercase()).unwrap();
+        assert_eq!(read.to_text(), secret.to_text());
+    }
+    let error = to_secret(&("aba ".repeat(23) + "art")).unwrap_err();
+    assert!(matches!(error, PhraseError::Word { position: 1, .. }));
+}
+
+#[test]
 fn each_fault_has_its_error() {
     let (_, words) = sample();
     let fault = |phrase: String| to_secret(&phrase).unwrap_err();
@@ -78,7 +93,7 @@ fn a_typo_gets_the_nearest_words_and_stays_out_of_the_message() {
     };
     for (typo, word) in [
         ("abnadon", "abandon"),
-        ("mosq", "mosquito"),
+        ("mosqu", "mosquito"),
         ("umbrxxxxxx", "umbrella"),
         ("g1raffe", "giraffe"),
     ] {

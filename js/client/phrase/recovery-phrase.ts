@@ -1,11 +1,12 @@
 // The only file that imports the word list, so a bundler drops both when no phrase is used.
-import { entropyToMnemonic, mnemonicToEntropy, wordlist } from '../libraries.js'
+import { wordlist } from '../libraries.js'
 import { kindOf } from '../../common/options.js'
 import { RecoveryPhraseError } from '../../common/recovery-phrase-error.js'
 import { readSecret, type Secret } from '../local-first/secret.js'
 import { MAX_PASTED_LENGTH, toBase64url } from '../text.js'
+import { fromIndices, toIndices } from './bip39.js'
 import { wordsInOrder } from './pasted.js'
-import { nearest } from './suggest.js'
+import { nearest, UNIQUE_PREFIX } from './suggest.js'
 
 /**
  * A secret as 24 English BIP-39 words, and back. Both throw `RecoveryPhraseError`.
@@ -18,22 +19,20 @@ export const RecoveryPhrase = /* @__PURE__ */ Object.freeze({
   /** The 24 words, in lower case with single spaces. */
   fromSecret(secret: Secret): string {
     try {
-      return entropyToMnemonic(readSecret(secret), wordlist)
+      return toIndices(readSecret(secret))
+        .map((index) => wordlist[index])
+        .join(' ')
     } catch (error) {
       throw new RecoveryPhraseError('invalid-secret', (error as Error).message)
     }
   },
 
-  /** Takes any letter case, separators and quotes, and a numbered list in any order. */
+  /** Takes any letter case, separators and quotes, a numbered list, and words cut to four letters. */
   toSecret(phrase: string): string {
-    const words = wordsInOrder(checkPhrase(phrase))
-    words.forEach(checkWord)
-    try {
-      return toBase64url(mnemonicToEntropy(words.join(' '), wordlist))
-    } catch {
-      const message = 'The checksum fails: some words are mistyped or misplaced'
-      throw new RecoveryPhraseError('invalid-checksum', message)
-    }
+    const secret = fromIndices(wordsInOrder(checkPhrase(phrase)).map(findWord))
+    if (secret) return toBase64url(secret)
+    const message = 'The checksum fails: some words are mistyped or misplaced'
+    throw new RecoveryPhraseError('invalid-checksum', message)
   },
 })
 
@@ -46,10 +45,14 @@ function checkPhrase(phrase: unknown): string {
   throw new RecoveryPhraseError('invalid-length', message)
 }
 
-function checkWord(word: string, index: number): void {
-  if (wordlist.includes(word)) return
+/** The place in the list of a word that is typed in full, or by its first four letters. */
+function findWord(typed: string, index: number): number {
+  const found = wordlist.findIndex(
+    (word) => word === typed || word.slice(0, UNIQUE_PREFIX) === typed,
+  )
+  if (found >= 0) return found
   const position = index + 1
   const message = `Word ${position} is not in the BIP-39 English wordlist`
-  const suggestions = nearest(word, wordlist)
+  const suggestions = nearest(typed, wordlist)
   throw new RecoveryPhraseError('invalid-word', message, { position, suggestions })
 }

@@ -3,7 +3,7 @@ import { utf8ToBytes } from '../libraries.js'
 
 const MAX_EDITS = 2
 const MAX_SUGGESTIONS = 5
-const UNIQUE_PREFIX = 4
+export const UNIQUE_PREFIX = 4
 const MAX_TYPO_BYTES = 16
 
 /** The list words nearest to a typo, best first. Ties keep the list's order. */
