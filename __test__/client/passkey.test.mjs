@@ -65,6 +65,17 @@ test('restores a passkey made elsewhere only if it holds 32 bytes', inChromium, 
   assert.equal((await failedRestore()).code, 'invalid-credential')
 })
 
+test("a user handle of 32 letters is a sign-in's, and no backup", inChromium, async (t) => {
+  const { authenticator, backup, failedRestore } = await openWithAuthenticator(t)
+  const handles = ['k3v9x0q2m7c5z8b1n4j6h0g2f5d7s9a1', 'User 0042 <someone@example.com> ']
+  for (const handle of handles.map((text) => Buffer.from(text))) {
+    assert.equal((await backup(handle.toString('base64url'))).code, 'invalid-secret')
+    await authenticator.send('clearCredentials')
+    await authenticator.send('addCredential', foreignPasskey(handle))
+    assert.equal((await failedRestore()).code, 'invalid-credential')
+  }
+})
+
 test('restoring insists on both flags', inChromium, async (t) => {
   const { authenticator, backup, failedRestore } = await openWithAuthenticator(t)
   await backup(ALICE.secret)

@@ -2,7 +2,7 @@ import { checkOptionNames, checkText, invalidOption } from '../../common/options
 import { readSecret, type Secret } from '../local-first/secret.js'
 import { toBase64url } from '../text.js'
 import { PasskeyBackupError } from './error.js'
-import { createPasskey, readUserHandle } from './webauthn.js'
+import { createPasskey, isText, readUserHandle } from './webauthn.js'
 
 /** For `BrowserPasskeyBackup`. */
 export interface BrowserPasskeyBackupOptions {
@@ -40,6 +40,10 @@ export class BrowserPasskeyBackup {
       userHandle = readSecret(secret)
     } catch (error) {
       throw new PasskeyBackupError('invalid-secret', (error as Error).message)
+    }
+    if (isText(userHandle)) {
+      const message = 'The secret is text and not random bytes, so restore would refuse it'
+      throw new PasskeyBackupError('invalid-secret', message)
     }
     await createPasskey({ appName: this.appName, rpId: this.appHostname, userHandle, name })
   }

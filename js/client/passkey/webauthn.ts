@@ -63,11 +63,16 @@ export async function readUserHandle(rpId: string | undefined): Promise<Uint8Arr
     const message = 'The authenticator did not confirm that the user is present and verified'
     throw new PasskeyBackupError('verification-failed', message)
   }
-  if (response.userHandle?.byteLength !== SECRET_BYTES) {
+  const userHandle = new Uint8Array(response.userHandle ?? [])
+  if (userHandle.length !== SECRET_BYTES || isText(userHandle)) {
     throw new PasskeyBackupError('invalid-credential', 'This passkey holds no account backup')
   }
-  return new Uint8Array(response.userHandle)
+  return userHandle
 }
+
+/** A sign-in passkey's user handle is often text. One random secret in 6 × 10^13 looks like that. */
+export const isText = (bytes: Uint8Array): boolean =>
+  bytes.every((byte) => byte >= 0x20 && byte < 0x7f)
 
 function credentials(): CredentialsContainer {
   if (typeof PublicKeyCredential !== 'undefined' && navigator.credentials) {
