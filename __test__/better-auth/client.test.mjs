@@ -5,7 +5,9 @@ import { createAuthClient } from 'better-auth/client'
 import { siwe } from 'better-auth/plugins'
 import { build } from 'esbuild'
 import { localFirstIdentityClient } from 'local-first-identity/better-auth/client'
-import { newDevice, newEmail, PASSWORD, startApp } from './support/app.mjs'
+import { createLocalFirstAuth } from 'local-first-identity/client'
+import { plainStore } from '../client/plain-store.mjs'
+import { AUDIENCE, newDevice, newEmail, PASSWORD, startApp } from './support/app.mjs'
 import { BASE_URL } from './support/browser.mjs'
 import { ROUTES } from './support/routes.mjs'
 
@@ -92,6 +94,36 @@ test('no proof is sent for null, and a failing getProof stops the call', async (
   assert.match(data.user.id, /^[A-Za-z0-9]{32}$/)
 })
 
+test('with no secret, a registered user still signs in by code or redirect', async (t) => {
+  const app = await startApp(t)
+  const device = newDevice()
+  const fields = signUpFields()
+  await connect(app, { getProof: device.proof }).client.signUp.email(fields)
+
+  const signedOut = createLocalFirstAuth({ appId: 'my-app', store: plainStore() })
+  await signedOut.signOut()
+  // Node has no localStorage.
+  const blocked = createLocalFirstAuth({ appId: 'my-app' })
+  const damaged = createLocalFirstAuth({ appId: 'my-app', store: plainStore('damaged') })
+  for (const auth of [signedOut, blocked, damaged]) {
+    const { client } = connect(app, { getProof: () => auth.getProof({ audience: AUDIENCE }) })
+    const { email } = fields
+    await client.emailOtp.sendVerificationOtp({ email, type: 'sign-in' })
+    const { data } = await client.signIn.emailOtp({ email, otp: app.inbox.get(email) })
+    assert.equal(data.user.id, device.id)
+    assert.ok((await client.signIn.social({ provider: app.oauth.config.providerId })).data.url)
+    assert.equal((await client.signUp.email(signUpFields())).error.code, 'PROOF_REQUIRED')
+  }
+})
+
+test('a retry gets a fresh proof', async (t) => {
+  const device = newDevice()
+  const getProof = t.mock.fn(device.proof, device.staleProof, { times: 1 })
+  const { client } = connect(await startApp(t), { getProof })
+  const retry = { type: 'linear', attempts: 1, delay: 0 }
+  assert.equal((await client.signUp.email(signUpFields(), { retry })).data.user.id, device.id)
+})
+
 test('a wrong option throws at construction', () => {
   const getProof = () => null
   const mistakes = [
@@ -101,6 +133,9 @@ test('a wrong option throws at construction', () => {
     { getProof, path: [] },
     { getProof, paths: '/invite' },
     { getProof, paths: ['invite'] },
+    { session: undefined },
+    { session: createLocalFirstAuth({ appId: 'my-app' }) },
+    { getProof, audience: 'sign-up' },
   ]
   for (const options of mistakes) {
     assert.throws(() => localFirstIdentityClient(options), { code: 'invalid-option' })
@@ -121,10 +156,17 @@ test('the client entry bundles for a browser from its own files alone', async ()
   const files = Object.keys(metafile.inputs).map((path) => path.replace(/.*dist\/esm\//, ''))
   const own = [
     '<stdin>',
+    'better-auth/client-proofs.js',
+    'better-auth/client-provider.js',
+    'better-auth/client-session.js',
     'better-auth/client.js',
     'better-auth/wire.js',
+    'client/error.js',
+    'client/provider-token.js',
+    'client/text.js',
     'common/options.js',
     'common/proof-wire.js',
+    'common/session-wire.js',
   ]
   assert.deepEqual(files.sort(), own)
 })

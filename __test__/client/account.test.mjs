@@ -4,6 +4,7 @@ import { setImmediate as settled } from 'node:timers/promises'
 import { decodeJwt } from 'jose'
 import { deriveUserId, verifyLocalFirstIdentityProof as verify } from 'local-first-identity'
 import { createLocalFirstAuth } from 'local-first-identity/client'
+import { createAuthenticator, memoryStore } from 'local-first-identity/server'
 import { ALICE, BOB, plainStore } from './helpers.mjs'
 
 const appId = 'my-app'
@@ -99,6 +100,41 @@ test('an unreadable secret stays until the user agrees to drop it', async () => 
   assert.deepEqual([error.code, rest, store.value], ['unreadable-secret', NOBODY, 'damaged'])
   await auth.login(BOB.secret, DISCARD)
   assert.deepEqual(auth.getSnapshot(), as(BOB))
+})
+
+test('a backup is restored over a store whose read throws, once the user agrees', async () => {
+  for (const refusesWrites of [false, true]) {
+    for (const secret of [BOB.secret, undefined]) {
+      const { store, auth } = open('sealed')
+      const { saveSecret } = store
+      const sealed = () => Promise.reject(new Error('Could not decrypt'))
+      store.loadSecret = () => (store.value === 'sealed' ? sealed() : store.value)
+      store.saveSecret = (next) => (refusesWrites && store.value ? sealed() : saveSecret(next))
+      await assert.rejects(auth.login(secret), /decrypt/)
+      assert.equal(store.value, 'sealed')
+      await auth.login(secret, DISCARD)
+      assert.equal(verify(await auth.getToken(), appId).id, deriveUserId(secret ?? store.value))
+    }
+  }
+})
+
+test('after a revocation, refresh and login each give a token that passes', async (t) => {
+  t.mock.timers.enable({ apis: ['Date'], now: 1_790_000_000_400 })
+  const server = createAuthenticator({ localFirst: { appId }, revocations: memoryStore() })
+  const { auth } = open(ALICE.secret)
+  const refresh = () => auth.getToken({ refresh: true })
+  const login = () => auth.login(ALICE.secret).then(() => auth.getToken())
+  const revokeUser = () => (t.mock.timers.tick(1000), server.revokeUser(ALICE.userId))
+  for (const revoke of [revokeUser, (token) => server.revokeToken(token)]) {
+    for (const renew of [refresh, login, refresh]) {
+      const token = await auth.getToken()
+      await revoke(token)
+      assert.equal((await server.verify(token)).code, 'revoked')
+      const renewed = await renew()
+      assert.equal((await server.verify(renewed)).id, ALICE.userId)
+      assert.equal(await auth.getToken(), renewed)
+    }
+  }
 })
 
 test('a failing store changes nobody, and is tried again', async (t) => {

@@ -18,6 +18,7 @@ test('the entries export the settled names and no others', () => {
     'RecoveryPhrase',
     'RecoveryPhraseError',
     'createLocalFirstAuth',
+    'createLocalFirstSession',
     'deriveUserId',
     'generateSecret',
     'mintLocalFirstToken',

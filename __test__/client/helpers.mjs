@@ -1,20 +1,9 @@
-import { generateSecret } from 'local-first-identity/client'
 import { bundle, newProfile, openTab, servePage } from '../support/browser.mjs'
 import { vectors } from '../support/vectors.mjs'
 
-export const [ALICE, BOB] = vectors.identities
+export { plainStore } from './plain-store.mjs'
 
-/** A store as an app would write one. `value` is what it holds. */
-export function plainStore(value = null) {
-  const store = {
-    value,
-    loadSecret: async () => store.value,
-    saveSecret: async (secret) => void (store.value = secret),
-    clearSecret: async () => void (store.value = null),
-    getOrCreateSecret: async () => (store.value ??= generateSecret()),
-  }
-  return store
-}
+export const [ALICE, BOB] = vectors.identities
 
 let script
 

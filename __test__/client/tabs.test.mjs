@@ -1,5 +1,6 @@
 /* global auth, client, failure */
 import assert from 'node:assert/strict'
+import { createHash } from 'node:crypto'
 import { test } from 'node:test'
 import { deriveUserId, verifyLocalFirstIdentityProof as verify } from 'local-first-identity'
 import { inChromium } from '../support/browser.mjs'
@@ -17,6 +18,10 @@ import {
 
 const BARE = 'jazz-auth-secret'
 const OWN = 'jazz-auth-secret:my-app'
+const hashed = (json) =>
+  `jazz-auth-store-v1-${createHash('sha256').update(json).digest('base64url')}`
+const HASHED = hashed('{"appId":"my-app","profile":null}')
+const HASHED_BARE = hashed('{"appId":null,"profile":null}')
 
 /** Gives the first settled snapshot. `window.options`, if a test has set it, is added. */
 const start = (page) =>
@@ -89,6 +94,33 @@ test(
     assert.equal((await storageOf(page))[BARE], BOB.secret)
   },
 )
+
+test("opens later Jazz's hashed keys, after the others", inChromium, async (t) => {
+  const { page } = await openClient(t)
+  const [alice, bob] = [ALICE, BOB].map(({ secret }) => `jazz-auth-v1:${secret}`)
+  for (const stored of [
+    { [HASHED]: alice },
+    { [HASHED_BARE]: alice },
+    { [HASHED]: alice, [HASHED_BARE]: bob },
+    { [BARE]: alice, [HASHED]: bob },
+    { [OWN]: alice, [BARE]: alice, [HASHED]: alice, [HASHED_BARE]: bob },
+  ]) {
+    for (const leave of [() => signOut(page), () => login(page)]) {
+      await page.evaluate(() => localStorage.clear())
+      await page.reload()
+      await fillStorage(page, stored)
+      assert.equal((await start(page)).id, ALICE.userId)
+      assert.deepEqual(await storageOf(page), stored)
+
+      await leave()
+      await page.reload()
+      assert.ok(![ALICE.userId, BOB.userId].includes((await start(page)).id))
+      const left = Object.values(await storageOf(page))
+      assert.ok(!left.includes(alice))
+      assert.equal(left.includes(bob), Object.values(stored).includes(bob))
+    }
+  }
+})
 
 test('blocked or full storage gives an error and no account', inChromium, async (t) => {
   const blocked = (await openClient(t, STORAGE_BLOCKED)).page

@@ -1,15 +1,25 @@
 // For browsers and React Native: nothing here may reach the addon or a Node built-in.
 import type { BetterAuthClientPlugin } from 'better-auth/client'
-import { checkOptionNames, invalidOption, isRecord, kindOf } from '../common/options.js'
-import { PROOF_HEADER } from '../common/proof-wire.js'
+import type { LocalFirstSession } from '../client/session/types.js'
+import { checkOptionNames, checkText, invalidOption, kindOf } from '../common/options.js'
+import { proofSender, type GetProof } from './client-proofs.js'
+import { connectSession } from './client-session.js'
 import { ERROR_CODES, PLUGIN_ID, type ErrorCodes } from './wire.js'
 
-type Proof = string | null | undefined
+/** For `localFirstIdentityClient`, with a session. */
+interface WithSession {
+  /** Gives the proofs, and follows this client's sign-ins and sign-outs. */
+  session: LocalFirstSession
+  /** The server plugin's `audience`. Default `betterauth-signup`. */
+  audience?: string | undefined
+  /** Further routes that create users, such as `/invite/accept` of a plugin of your own. */
+  paths?: readonly string[] | undefined
+}
 
-/** For `localFirstIdentityClient`. */
+/** For `localFirstIdentityClient`, without a session. */
 export interface LocalFirstIdentityClientOptions {
   /** Mints a proof for one call. With `null` or `undefined` the call goes out without one. */
-  getProof: () => Proof | Promise<Proof>
+  getProof: GetProof
   /** Further routes that create users, such as `/invite/accept` of a plugin of your own. */
   paths?: readonly string[] | undefined
 }
@@ -24,73 +34,44 @@ export interface LocalFirstIdentityClientPlugin extends Pick<
   $ERROR_CODES: ErrorCodes
 }
 
-// These take the proof in the body, which needs no change to an app's CORS settings.
-// `/magic-link/verify` is left out on purpose: a link that someone else sent must not get this id.
-const BODY_PATHS = [
-  '/sign-up/email',
-  '/sign-in/email-otp',
-  '/sign-in/magic-link',
-  '/sign-in/social',
-  '/phone-number/verify',
-  '/one-tap/callback',
-]
-// These refuse unknown fields, or may: they take the header.
-const HEADER_PATHS = ['/siwe/verify', '/sign-in/sso']
-
 /**
- * A BetterAuth client plugin that adds a fresh proof to each call that can create a user.
+ * A BetterAuth client plugin that adds a fresh proof to each call that can create a user. Given a
+ * `session`, it also makes this client the session's provider.
  *
  * @example
- * const authClient = createAuthClient({
- *   plugins: [
- *     localFirstIdentityClient({
- *       getProof: () => mintLocalFirstToken(secret, 'betterauth-signup', 60),
- *     }),
- *   ],
- * })
+ * const session = createLocalFirstSession({ appId: 'my-app', linkUrl: '/api/link' })
+ * const authClient = createAuthClient({ plugins: [localFirstIdentityClient({ session })] })
  * await authClient.signUp.email({ name, email, password })
  */
 export function localFirstIdentityClient(
-  options: LocalFirstIdentityClientOptions,
+  options: WithSession | LocalFirstIdentityClientOptions,
 ): LocalFirstIdentityClientPlugin {
-  checkOptionNames('localFirstIdentityClient', options, ['getProof', 'paths'])
-  const { getProof, paths = [] } = options
-  if (typeof getProof !== 'function') {
-    throw invalidOption(`getProof must be a function, not ${kindOf(getProof)}`)
-  }
+  const hasSession = 'session' in Object(options)
+  const names = hasSession ? ['session', 'audience', 'paths'] : ['getProof', 'paths', 'session']
+  checkOptionNames('localFirstIdentityClient', options, names)
+  const { paths = [] } = options
   if (!Array.isArray(paths) || !paths.every((path) => /^\/[^\s?#]+$/.test(path))) {
     throw invalidOption('paths must be an array of routes such as "/invite/accept"')
   }
-  const proofPaths = new Set([...BODY_PATHS, ...HEADER_PATHS, ...paths])
-
-  return {
+  const plugin = {
     id: PLUGIN_ID,
     $InferServerPlugin: { id: PLUGIN_ID, $ERROR_CODES: ERROR_CODES },
     $ERROR_CODES: ERROR_CODES,
-    fetchPlugins: [
-      {
-        id: PLUGIN_ID,
-        name: PLUGIN_ID,
-        async init(url, request = {}) {
-          const path = url.replace(/\?.*/, '')
-          if (!proofPaths.has(path)) return { url, options: request }
+  } as const
 
-          const body: unknown = request.body
-          const headers = new Headers(request.headers as HeadersInit | undefined)
-          const hasOwnProof = headers.has(PROOF_HEADER) || (isRecord(body) && body.proofToken)
-          const proofToken = hasOwnProof ? undefined : await getProof()
-          if (proofToken == null) return { url, options: request }
-
-          if (BODY_PATHS.includes(path) && isPlainObject(body)) {
-            return { url, options: { ...request, body: { ...body, proofToken } } }
-          }
-          headers.set(PROOF_HEADER, proofToken)
-          return { url, options: { ...request, headers: Object.fromEntries(headers) } }
-        },
-      },
-    ],
+  if ('session' in options) {
+    const { session, audience = 'betterauth-signup' } = options
+    const { getProof, fetchPlugin, getActions } = connectSession(
+      session,
+      checkText('audience', audience),
+    )
+    // Left out of the type: it adds no action, and would blur those that the client infers.
+    const untyped: object = { getActions }
+    return { ...plugin, ...untyped, fetchPlugins: [proofSender(getProof, paths), fetchPlugin] }
   }
+  const { getProof } = options
+  if (typeof getProof !== 'function') {
+    throw invalidOption(`Pass a session, or getProof as a function, not ${kindOf(getProof)}`)
+  }
+  return { ...plugin, fetchPlugins: [proofSender(getProof, paths)] }
 }
-
-const isPlainObject = (value: unknown): value is object =>
-  isRecord(value) && Object.getPrototypeOf(value) === Object.prototype

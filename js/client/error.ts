@@ -1,4 +1,4 @@
-/** Why the secret store or `createLocalFirstAuth` refused. Codes are stable; messages are not. */
+/** Why a session, `createLocalFirstAuth` or the secret store refused. Codes are stable; messages are not. */
 export type ClientErrorCode =
   | 'storage-unavailable'
   | 'storage-full'
@@ -6,6 +6,10 @@ export type ClientErrorCode =
   | 'secret-exists'
   | 'signed-out'
   | 'invalid-provider-token'
+  | 'session-ended'
+  | 'user-changed'
+  | 'link-failed'
+  | 'timed-out'
 
 /**
  * An `Error` with a `code`. Its message holds no secret and no token.
@@ -19,6 +23,11 @@ export function clientError(code: ClientErrorCode, message: string, cause?: unkn
   return Object.assign(new Error(message, cause === undefined ? {} : { cause }), { code })
 }
 
+export function secretExists(action: string): ClientError {
+  const message = `${action} would drop the stored secret, and its account with it. Back it up, then pass { discardSecret: true }`
+  return clientError('secret-exists', message)
+}
+
 export function hasCode(error: unknown, code: ClientErrorCode): boolean {
   return (error as Partial<ClientError> | null | undefined)?.code === code
 }
@@ -26,5 +35,5 @@ export function hasCode(error: unknown, code: ClientErrorCode): boolean {
 /** An app's store or provider may throw anything, but a snapshot promises an `Error`. */
 export function toError(thrown: unknown): Error {
   if (thrown instanceof Error) return thrown
-  return new Error('The store or getProviderToken failed; see `cause`', { cause: thrown })
+  return new Error('The store or the provider failed; see `cause`', { cause: thrown })
 }

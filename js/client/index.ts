@@ -20,5 +20,12 @@ export type { BrowserPasskeyBackupOptions } from './passkey/backup.js'
 export { PasskeyBackupError } from './passkey/error.js'
 export type { PasskeyBackupErrorCode } from './passkey/error.js'
 export { RecoveryPhrase } from './phrase/recovery-phrase.js'
+export { createLocalFirstSession } from './session/create.js'
+export type {
+  LocalFirstSession,
+  LocalFirstSessionOptions,
+  LocalFirstSessionSnapshot,
+} from './session/types.js'
+export type { SessionProvider } from '../common/session-wire.js'
 export { BrowserAuthSecretStore } from './store/browser-store.js'
 export type { AuthSecretStore, BrowserAuthSecretStoreOptions } from './store/types.js'

@@ -3,30 +3,48 @@
 import { useMemo, useSyncExternalStore } from 'react'
 import { LOADING } from '../client/auth/snapshot.js'
 import type { LocalFirstAuth, LocalFirstAuthSnapshot } from '../client/auth/types.js'
+import { SESSION_LOADING } from '../client/session/loading.js'
+import type { LocalFirstSession, LocalFirstSessionSnapshot } from '../client/session/types.js'
 import { checkMethods } from '../client/store/check-methods.js'
 
 /** The current snapshot, with the functions that act on it. */
 export type UseLocalFirstAuthResult = LocalFirstAuthSnapshot &
   Pick<LocalFirstAuth, 'login' | 'signOut' | 'getProof' | 'getToken'>
 
-// The same on the server and during hydration, so that no secret is ever rendered into HTML.
-const getServerSnapshot = () => LOADING
+/** A session's current snapshot, with the functions that act on it. */
+export type UseLocalFirstSessionResult = LocalFirstSessionSnapshot &
+  Omit<LocalFirstSession, 'getSnapshot' | 'subscribe'>
 
 /**
- * Renders again when the user changes, in this tab or another. Make `auth` once, outside components.
+ * Renders again when the user changes, in this tab or another. Make the session once, outside
+ * components.
  *
  * @example
- * const auth = createLocalFirstAuth({ appId: 'my-app' })
+ * const session = createLocalFirstSession({ appId: 'my-app', linkUrl: '/api/link' })
  * function Who() {
- *   const { id, isLoading } = useLocalFirstAuth(auth)
- *   return <p>{isLoading ? 'Loading' : id}</p>
+ *   const { status, id } = useLocalFirstAuth(session)
+ *   return <p>{status === 'loading' ? 'Loading' : id}</p>
  * }
  */
-export function useLocalFirstAuth(auth: LocalFirstAuth): UseLocalFirstAuthResult {
-  checkMethods('The argument of useLocalFirstAuth', auth, ['subscribe', 'getSnapshot'])
-  const snapshot = useSyncExternalStore(auth.subscribe, auth.getSnapshot, getServerSnapshot)
+export function useLocalFirstAuth(session: LocalFirstSession): UseLocalFirstSessionResult
+/**
+ * The same for an app without accounts.
+ *
+ * @example
+ * const { id, isLoading } = useLocalFirstAuth(auth)
+ */
+export function useLocalFirstAuth(auth: LocalFirstAuth): UseLocalFirstAuthResult
+export function useLocalFirstAuth(source: LocalFirstSession | LocalFirstAuth): object {
+  checkMethods('The argument of useLocalFirstAuth', source, ['subscribe', 'getSnapshot'])
+  // The same on the server and during hydration, so that no secret is ever rendered into HTML.
+  const loading = 'restore' in source ? SESSION_LOADING : LOADING
+  const snapshot = useSyncExternalStore<object>(source.subscribe, source.getSnapshot, () => loading)
   return useMemo(() => {
-    const { login, signOut, getProof, getToken } = auth
-    return { ...snapshot, login, signOut, getProof, getToken }
-  }, [auth, snapshot])
+    const { signOut, getProof, getToken } = source
+    const own =
+      'restore' in source
+        ? { restore: source.restore, fetch: source.fetch }
+        : { login: source.login }
+    return { ...snapshot, ...own, signOut, getProof, getToken }
+  }, [source, snapshot])
 }

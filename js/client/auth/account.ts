@@ -1,7 +1,8 @@
-import { clientError, hasCode, toError } from '../error.js'
+import { clientError, hasCode, secretExists, toError } from '../error.js'
 import { deriveUserId } from '../local-first/identity.js'
 import { generateSecret } from '../local-first/secret.js'
-import { readStored } from '../store/slot.js'
+import { createQueue } from '../queue.js'
+import { createSecret, isOnServer, loadSecret, replaceSecret } from '../store/access.js'
 import type { AuthSecretStore } from '../store/types.js'
 
 export interface Held {
@@ -16,7 +17,7 @@ export class Account {
   error: Error | undefined
   /** Only a first visit makes a secret unasked. After that, an empty store means signed out. */
   private isFirstVisit = true
-  private queue: Promise<unknown> = Promise.resolve()
+  private readonly inTurn = createQueue()
 
   constructor(
     private readonly store: AuthSecretStore,
@@ -39,18 +40,16 @@ export class Account {
 
   login(secret: string | undefined, discard: boolean): Promise<void> {
     return this.inTurn(async () => {
-      const stored = await this.load().catch(async (error: unknown) => {
-        if (!discard || !hasCode(error, 'unreadable-secret')) throw error
-        await this.store.clearSecret()
-        return null
+      const stored = await loadSecret(this.store).catch((error: unknown) => {
+        if (!discard) throw error
       })
       // Through the store, so that tabs which log in at once agree on the new secret.
-      if (stored === null && secret === undefined) return this.hold(await this.create())
+      if (stored === null && secret === undefined) return this.hold(await createSecret(this.store))
 
       const next = secret ?? generateSecret()
       if (next !== stored) {
         if (stored !== null && !discard) throw secretExists('login')
-        await this.store.saveSecret(next)
+        await replaceSecret(this.store, next, stored === undefined)
       }
       this.hold(next)
     })
@@ -59,32 +58,23 @@ export class Account {
   signOut(discard: boolean): Promise<void> {
     return this.inTurn(async () => {
       if (discard) await this.store.clearSecret()
-      else if ((await this.load()) !== null) throw secretExists('signOut')
+      else if ((await loadSecret(this.store)) !== null) throw secretExists('signOut')
       this.hold(null)
     })
   }
 
   private async read(): Promise<void> {
     try {
-      this.hold((await this.load()) ?? (this.isFirstVisit ? await this.create() : null))
+      const stored = await loadSecret(this.store)
+      this.hold(stored ?? (this.isFirstVisit ? await createSecret(this.store) : null))
     } catch (error) {
       if (hasCode(error, 'unreadable-secret')) this.isFirstVisit = false
-      // A server has no storage, and goes on rendering the loading state.
-      if (typeof window === 'undefined' && hasCode(error, 'storage-unavailable')) throw error
+      if (isOnServer(error)) throw error
       this.held = undefined
       this.error = toError(error)
       this.onChange()
       throw error
     }
-  }
-
-  private async load(): Promise<string | null> {
-    const stored = await this.store.loadSecret()
-    return stored == null ? null : readStored(stored)
-  }
-
-  private async create(): Promise<string> {
-    return readStored(await this.store.getOrCreateSecret())
   }
 
   private hold(secret: string | null): void {
@@ -94,15 +84,4 @@ export class Account {
     this.error = undefined
     this.onChange()
   }
-
-  private inTurn<T>(step: () => Promise<T>): Promise<T> {
-    const result = this.queue.then(step)
-    this.queue = result.catch(() => {})
-    return result
-  }
-}
-
-function secretExists(action: string): Error {
-  const message = `${action} would drop the stored secret, and its account with it. Back it up, then pass { discardSecret: true }`
-  return clientError('secret-exists', message)
 }

@@ -1,4 +1,5 @@
 import { normalizeSecret } from '../local-first/secret.js'
+import { ignore } from '../queue.js'
 import { Account } from './account.js'
 import { readFlag, readOptions } from './options.js'
 import { ProviderSession } from './provider.js'
@@ -6,9 +7,6 @@ import { bearerTokens, prepareProof } from './self-signed.js'
 import { LOADING, Snapshots } from './snapshot.js'
 import { watchTabs, type TellTabs } from './tabs.js'
 import type { LocalFirstAuth, LocalFirstAuthOptions, LocalFirstAuthSnapshot } from './types.js'
-
-// For work that nobody awaits. Its failure is in the snapshot already.
-const ignore = () => {}
 
 // The id alone would hide a sign-up, which keeps it.
 const nameUser = ({ authMode, id }: LocalFirstAuthSnapshot) => `${authMode} ${id}`
@@ -23,8 +21,8 @@ const nameUser = ({ authMode, id }: LocalFirstAuthSnapshot) => `${authMode} ${id
  */
 export function createLocalFirstAuth(options: LocalFirstAuthOptions): LocalFirstAuth {
   const { appId, store, getProviderToken, providerCacheSeconds } = readOptions(options)
-  const snapshots = new Snapshots()
-  const bearerToken = bearerTokens(appId)
+  const snapshots = new Snapshots(LOADING)
+  const bearer = bearerTokens(appId)
   const account = new Account(store, () => {
     provider?.forget()
     snapshots.publish(describe(account, provider))
@@ -78,6 +76,7 @@ export function createLocalFirstAuth(options: LocalFirstAuthOptions): LocalFirst
     async login(secret, options) {
       const discard = readFlag('login', 'discardSecret', options)
       await account.login(secret === undefined ? undefined : normalizeSecret(secret), discard)
+      bearer.renew()
       announce()
       await settleId()
     },
@@ -97,7 +96,8 @@ export function createLocalFirstAuth(options: LocalFirstAuthOptions): LocalFirst
       const providerToken = await provider?.token(refresh)
       // Again, since the user may have signed out while the provider was answering.
       const { secret } = await account.current()
-      return providerToken ?? bearerToken(secret)
+      if (refresh) bearer.renew()
+      return providerToken ?? bearer.get(secret)
     },
   }
 }

@@ -6,11 +6,10 @@ import {
   checkText,
 } from '../../common/options.js'
 import { appStore } from '../store/app-store.js'
-import { checkMethods } from '../store/check-methods.js'
+import { checkMethods, STORE_METHODS } from '../store/check-methods.js'
 import type { LocalFirstAuthOptions } from './types.js'
 
 const OPTIONS = ['appId', 'store', 'getProviderToken', 'providerCacheSeconds']
-const STORE_METHODS = ['loadSecret', 'saveSecret', 'clearSecret', 'getOrCreateSecret']
 
 export function readOptions(options: LocalFirstAuthOptions) {
   checkOptionNames('createLocalFirstAuth', options, OPTIONS)

@@ -1,6 +1,6 @@
-import { isRecord, kindOf, systemClock } from '../../common/options.js'
+import { systemClock } from '../../common/options.js'
 import { clientError, toError } from '../error.js'
-import { fromBase64url } from '../text.js'
+import { readProviderToken } from '../provider-token.js'
 
 // A cached token is dropped this long before `exp`, so that it outlives the request it is for.
 const RENEW_BEFORE_SECONDS = 60
@@ -67,30 +67,12 @@ export class ProviderSession {
   }
 }
 
-function readAnswer(token: unknown): Answer {
-  if (token === null) return { token, sub: null, exp: Infinity }
-  // `undefined` is what `reply.data?.token` gives when the request failed, so it is not "signed out".
-  if (typeof token !== 'string' || token === '') {
-    const message = `getProviderToken must give a JWT or null, not ${kindOf(token)}`
-    throw clientError('invalid-provider-token', message)
-  }
-  const { sub, exp } = unverifiedClaims(token)
+function readAnswer(answer: unknown): Answer {
+  const jwt = readProviderToken('getProviderToken', answer)
+  if (!jwt) return { token: null, sub: null, exp: Infinity }
+  const { sub, exp } = jwt.claims
   if (typeof sub !== 'string' || sub === '') {
-    const message = 'getProviderToken gave text that is not a JWT with a "sub" claim'
-    throw clientError('invalid-provider-token', message)
+    throw clientError('invalid-provider-token', 'getProviderToken gave a JWT with no "sub" claim')
   }
-  return { token, sub, exp: typeof exp === 'number' ? exp : Infinity }
-}
-
-/** For display and renewal only. The server is the one that verifies. */
-function unverifiedClaims(token: string): Record<string, unknown> {
-  try {
-    const payload = /^[\w-]+\.([\w-]+)\.[\w-]*$/.exec(token)?.[1] ?? ''
-    // Decodes UTF-8 without TextDecoder, which React Native lacks.
-    const escaped = Array.from(fromBase64url(payload), (byte) => byte.toString(16).padStart(2, '0'))
-    const claims: unknown = JSON.parse(decodeURIComponent(`%${escaped.join('%')}`))
-    return isRecord(claims) ? claims : {}
-  } catch {
-    return {}
-  }
+  return { token: jwt.token, sub, exp: typeof exp === 'number' ? exp : Infinity }
 }

@@ -1,7 +1,7 @@
-import type { LocalFirstAuthSnapshot as Snapshot } from './types.js'
+import type { LocalFirstAuthSnapshot } from './types.js'
 
 /** What a server renders, and a browser shows until its store has answered. */
-export const LOADING: Snapshot = /* @__PURE__ */ Object.freeze({
+export const LOADING: LocalFirstAuthSnapshot = /* @__PURE__ */ Object.freeze({
   secret: null,
   localId: null,
   id: null,
@@ -9,12 +9,11 @@ export const LOADING: Snapshot = /* @__PURE__ */ Object.freeze({
   isLoading: true,
 })
 
-const FIELDS = ['secret', 'localId', 'id', 'authMode', 'isLoading'] as const
-
 /** Holds the current snapshot, and tells listeners when it really changes. */
-export class Snapshots {
-  current = LOADING
+export class Snapshots<Snapshot extends { readonly error?: Error }> {
   private readonly subscriptions = new Set<{ listener: (snapshot: Snapshot) => void }>()
+
+  constructor(public current: Snapshot) {}
 
   subscribe(listener: (snapshot: Snapshot) => void): () => void {
     const subscription = { listener }
@@ -26,7 +25,8 @@ export class Snapshots {
   publish(next: Snapshot): void {
     // By message: a listener that retries would loop if each repeat of a failure were news.
     const sameError = next.error?.message === this.current.error?.message
-    if (sameError && FIELDS.every((field) => next[field] === this.current[field])) return
+    const fields = (Object.keys(next) as (keyof Snapshot)[]).filter((field) => field !== 'error')
+    if (sameError && fields.every((field) => next[field] === this.current[field])) return
     this.current = Object.freeze(next)
     for (const subscription of [...this.subscriptions]) {
       try {

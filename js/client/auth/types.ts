@@ -31,7 +31,7 @@ export interface LocalFirstAuthSnapshot {
   readonly error?: Error & { code?: string }
 }
 
-/** For `login` and `signOut`. */
+/** For `login`, `restore` and `signOut`. */
 export interface DiscardOptions {
   /** Agrees to drop the stored secret. Without a backup, its account is gone. */
   discardSecret?: boolean | undefined
@@ -47,7 +47,7 @@ export interface ProofOptions {
 
 /** For `getToken`. */
 export interface TokenOptions {
-  /** Asks the provider anew, whatever answer is cached or on its way. */
+  /** Gives a new token: it asks the provider anew, or signs anew, whatever is cached. */
   refresh?: boolean | undefined
 }
 

@@ -1,38 +1,60 @@
-import { BrowserAuthSecretStore } from './browser-store.js'
+import { sha256, utf8ToBytes } from '../libraries.js'
+import { toBase64url } from '../text.js'
+import { getOrCreate } from './first-visit.js'
 import { BARE_KEY, keyOfApp, loadFrom, Slot } from './slot.js'
 import type { AuthSecretStore } from './types.js'
 
-/** The default store. Jazz apps use either of two keys, so it takes the app's, else the bare one. */
+/** Where Jazz keeps the secret from about alpha.54. */
+const hashedKey = (appId: string | null): string =>
+  `jazz-auth-store-v1-${toBase64url(sha256(utf8ToBytes(JSON.stringify({ appId, profile: null }))))}`
+
+/** The default store. It takes the app's key, else the first of Jazz's other keys that is filled. */
 export function appStore(appId: string): AuthSecretStore {
   const own = new Slot(keyOfApp(appId))
-  const bare = new Slot(BARE_KEY)
-  const skipBare = new Slot(`local-first-identity:v1:skip-bare-key:${encodeURIComponent(appId)}`)
+  const other = (name: string, key: string) => ({
+    slot: new Slot(key),
+    skip: new Slot(`local-first-identity:v1:skip-${name}-key:${encodeURIComponent(appId)}`),
+  })
+  const others = [
+    other('bare', BARE_KEY),
+    other('hashed', hashedKey(appId)),
+    other('hashed-bare', hashedKey(null)),
+  ]
 
-  function storeInUse(): BrowserAuthSecretStore {
-    const usesBare = own.read() === null && bare.read() !== null && skipBare.read() === null
-    return new BrowserAuthSecretStore({ key: usesBare ? bare.key : own.key })
-  }
+  const slotInUse = (): Slot =>
+    (own.read() === null &&
+      others.find(({ slot, skip }) => slot.read() !== null && skip.read() === null)?.slot) ||
+    own
 
   /**
-   * Runs before the app's key gives up its secret. A copy under the bare key goes with it. Another
-   * account there must neither be deleted nor take over, so it is skipped from now on.
+   * Runs before a key gives up its secret. A copy under another key goes with it. Another account
+   * there must neither be deleted nor take over, so it is skipped from now on.
    */
-  function settleBareKey(): void {
-    if (own.read() === null || bare.read() === null) return
-    if (holdSameSecret(own, bare)) bare.write(null)
-    else skipBare.write('true')
+  function settleOthers(inUse: Slot): void {
+    for (const { slot, skip } of others) {
+      if (slot === inUse || inUse.read() === null || slot.read() === null) continue
+      if (holdSameSecret(inUse, slot)) slot.write(null)
+      else skip.write('true')
+    }
   }
 
   return {
-    loadSecret: async () => storeInUse().loadSecret(),
-    getOrCreateSecret: async () => storeInUse().getOrCreateSecret(),
+    loadSecret: async () => loadFrom(slotInUse()),
+    getOrCreateSecret: async () => getOrCreate(slotInUse()),
     async saveSecret(secret) {
-      settleBareKey()
-      await storeInUse().saveSecret(secret)
+      const inUse = slotInUse()
+      // Throws rather than write over a value that can't be read.
+      loadFrom(inUse)
+      settleOthers(inUse)
+      // Jazz can't read our spelling under a hashed key, so the new secret goes under the app's.
+      const target = inUse.key === BARE_KEY ? inUse : own
+      target.write(secret)
+      if (target !== inUse) inUse.write(null)
     },
     async clearSecret() {
-      settleBareKey()
-      await storeInUse().clearSecret()
+      const inUse = slotInUse()
+      settleOthers(inUse)
+      inUse.write(null)
     },
   }
 }

@@ -1,6 +1,6 @@
 import { checkOptionNames, checkText, invalidOption } from '../../common/options.js'
 import { normalizeSecret, type Secret } from '../local-first/secret.js'
-import { checkMethods } from './check-methods.js'
+import { checkMethods, STORAGE_METHODS } from './check-methods.js'
 import { getOrCreate } from './first-visit.js'
 import { BARE_KEY, keyOfApp, loadFrom, Slot } from './slot.js'
 import type { AuthSecretStore, BrowserAuthSecretStoreOptions as Options } from './types.js'
@@ -20,8 +20,7 @@ export class BrowserAuthSecretStore implements AuthSecretStore {
   constructor(options: Options = {}) {
     checkOptionNames('BrowserAuthSecretStore', options, ['appId', 'key', 'storage'])
     const { storage } = options
-    if (storage !== undefined)
-      checkMethods('storage', storage, ['getItem', 'setItem', 'removeItem'])
+    if (storage !== undefined) checkMethods('storage', storage, STORAGE_METHODS)
     this.slot = new Slot(chooseKey(options), storage)
   }
 

@@ -1,0 +1,88 @@
+// Tells a session of each way in and out that a BetterAuth client takes.
+import { invalidOption } from '../common/options.js'
+import { CONNECT, type Connectable, type SessionControl } from '../common/session-wire.js'
+import { pathOf, type FetchPlugin } from './client-proofs.js'
+import { BetterAuthProvider, OWN_CALL, type ClientParts } from './client-provider.js'
+import { PLUGIN_ID } from './wire.js'
+
+// Each may end this browser's session at the user's wish. Only `/sign-out` always does.
+const WAYS_OUT =
+  /^\/(sign-out|delete-(anonymous-)?user(\/callback)?|revoke-sessions?|multi-session\/revoke)$/
+// Any POST may change who is signed in. These do so by GET too, and are worth waiting for.
+const WAYS_IN = /sign-in|sign-up|verify|callback|impersonat|multi-session\/set-active/
+
+const PATH = Symbol('path')
+type Send = (url: string | URL | Request, init?: RequestInit) => Promise<Response>
+type Marked = { [PATH]?: string; [OWN_CALL]?: true; method?: string; customFetchImpl?: Send }
+
+export function connectSession(session: unknown, audience: string) {
+  if (typeof Object(session)[CONNECT] !== 'function') {
+    throw invalidOption('session must be what createLocalFirstSession returns')
+  }
+  // Set by `getActions`, which `createAuthClient` calls before it can send anything.
+  let provider: BetterAuthProvider
+  let control: SessionControl
+
+  function changed(): Promise<void> {
+    provider.forget()
+    return control.changed()
+  }
+
+  function getActions(...[$fetch, $store]: ClientParts): object {
+    provider = new BetterAuthProvider($fetch, $store)
+    control = (session as Connectable)[CONNECT](provider)
+    // For sign-ins that end outside this client's calls, as in a pop-up or in Expo's browser.
+    $store.atoms.$sessionSignal?.listen(() => void changed())
+    return {}
+  }
+
+  /** The call is sent, and its answer given back, whatever becomes of the session's own steps. */
+  function asSignOut(path: string, send: Send): Send {
+    return async (url, init) => {
+      let sent: Promise<Response> | undefined
+      const end = async () => {
+        const { ok } = await (sent = send(url, init)).finally(() => provider.forget())
+        return ok && (path === '/sign-out' || !(await provider.getToken({ refresh: true })))
+      }
+      await control.leave(end).catch(() => {})
+      return sent ?? send(url, init)
+    }
+  }
+
+  const fetchPlugin: FetchPlugin = {
+    id: `${PLUGIN_ID}-session`,
+    name: `${PLUGIN_ID}-session`,
+    init(url, options = {}) {
+      const request = options as Marked
+      // A retry comes with the options as they were left here.
+      if (request[OWN_CALL] || request[PATH]) return { url, options }
+      const path = (request[PATH] = pathOf(url))
+      if (WAYS_OUT.test(path)) {
+        request.customFetchImpl = asSignOut(path, request.customFetchImpl ?? fetch)
+      }
+      return { url, options }
+    },
+    hooks: {
+      // Before the app's own `onSuccess`, which may call the API.
+      onResponse({ request }) {
+        if (mayChangeUser(request)) provider.forget()
+      },
+      // After it, since it may be what stores a bearer token.
+      async onSuccess({ request, data }) {
+        const path = (request as Marked)[PATH] ?? ''
+        const isNews = path === '/get-session' && provider.isNews(Object(data).user?.id)
+        if (!isNews && !mayChangeUser(request)) return
+        const followed = changed()
+        if (WAYS_IN.test(path)) await followed
+      },
+    },
+  }
+
+  return { getProof: () => control.signUpProof(audience), fetchPlugin, getActions }
+}
+
+function mayChangeUser(request: object): boolean {
+  const { [PATH]: path, method } = request as Marked
+  if (path === undefined || path === '/get-session') return false
+  return method !== 'GET' || WAYS_IN.test(path)
+}

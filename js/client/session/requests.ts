@@ -1,0 +1,99 @@
+import { invalidOption } from '../../common/options.js'
+import { bearerTokens } from '../auth/self-signed.js'
+import { clientError } from '../error.js'
+import { ignore } from '../queue.js'
+import type { Follower, Parts } from './follower.js'
+import { readJson } from './link-client.js'
+import type { Fetch } from './types.js'
+
+/** The session's `getToken` and `fetch`. */
+export function createRequests(parts: Parts, follower: Follower, linkUrl: string, send: Fetch) {
+  const { device, logins, server, gate } = parts
+  const bearer = bearerTokens(parts.appId, server.now)
+  const currentId = () => device.account?.id ?? device.held?.localId
+
+  /** The token of whom the snapshot shows. Nothing if another tab has just changed that. */
+  function currentToken(): string | undefined {
+    const { account, held } = device
+    const { login, error } = follower
+    if (!account) {
+      if (held) return bearer.get(held.secret)
+      throw device.error
+    }
+    if (account.ended) throw clientError('session-ended', 'The session has ended; sign in again')
+    if (login && login.key === account.login) return login.token
+    if (!logins.provider)
+      throw invalidOption('A user is signed in, but the session has no provider')
+    if (error) throw error
+    return undefined
+  }
+
+  /** Calls `use` with no pause after choosing the token, so that the user can't change between. */
+  async function withToken<T>(refresh: boolean, use: (token: string) => Promise<T>): Promise<T> {
+    await follower.follow(refresh)
+    if (!device.account) await server.readClock()
+    if (refresh) bearer.renew()
+    const attempt = async () => {
+      await device.read()
+      const token = currentToken()
+      return token === undefined ? undefined : use(token)
+    }
+    return (await (device.account ? attempt() : gate.request(attempt))) ?? withToken(false, use)
+  }
+
+  async function fetchAsUser(...[input, init]: Parameters<Fetch>): Promise<Response> {
+    const request = typeof input === 'object' && 'url' in input ? input : undefined
+    if (!isOwnOrigin(request?.url ?? String(input), linkUrl)) return send(input, init)
+
+    let user = currentId()
+    let sentAsGuest: string | undefined
+    const attempt = (isRetry: boolean) =>
+      withToken(isRetry, (token) => {
+        // What a guest asked for may go out as the account that has just absorbed them.
+        const isSame = user === currentId() || (!isRetry && user === device.account?.spent)
+        if (user && !isSame) {
+          throw clientError('user-changed', 'The user has changed, so the request was not sent')
+        }
+        user = currentId()
+        sentAsGuest = device.account ? undefined : user
+        const headers = new Headers(init?.headers ?? request?.headers)
+        headers.set('authorization', `Bearer ${token}`)
+        return send(request?.clone() ?? input, { ...init, headers })
+      })
+
+    const first = await attempt(false)
+    if (first.status !== 401) return first
+    const isClockRight = sentAsGuest && (await server.readClock(true))
+    // A stream can be sent only once, so only the next request gets the new token.
+    if (Object(init?.body).getReader) return withToken(true, async () => first).catch(() => first)
+
+    const second = await attempt(true).catch((error: unknown) => {
+      if ((init?.signal ?? request?.signal)?.aborted) throw error
+    })
+    if (!second) return first
+    first.body?.cancel().catch(ignore)
+    // `revokeUser` spares a new token that has the right time, so this id is refused for good.
+    if (second.status === 401 && sentAsGuest && isClockRight) {
+      const { code } = await readJson(second.clone())
+      if (code === 'revoked') await follower.endGuest(sentAsGuest)
+    }
+    return second
+  }
+
+  return {
+    getToken: (refresh: boolean) => withToken(refresh, async (token) => token),
+    fetch: fetchAsUser,
+    renew: bearer.renew,
+  }
+}
+
+function isOwnOrigin(url: string, linkUrl: string): boolean {
+  // Outside a page, a relative address means something only to the app's own `fetch`.
+  const page = globalThis.location?.href ?? 'app://app'
+  const originOf = (address: string) => {
+    // Not `origin`, which is "null" for every scheme such as `capacitor:`.
+    const { protocol, host } = new URL(address, globalThis.document?.baseURI ?? page)
+    return protocol + host
+  }
+  return [page, linkUrl].map(originOf).includes(originOf(url))
+}

@@ -1,0 +1,30 @@
+// How a provider's client plugin takes part in a session. Apps don't use this.
+
+/** The user's sign-in, as a session sees it. */
+export interface SessionProvider {
+  /**
+   * The provider's JWT, or `null` if the user is not signed in there. Throw if you can't tell.
+   * `refresh` asks you to pass over a cached token.
+   */
+  getToken(options: { refresh: boolean }): Promise<string | null>
+  /** Ends the session at the provider. It must reject if that fails. */
+  signOut(): Promise<unknown>
+  /** Calls `onChange` after a sign-in or sign-out. Without it, the next request notices. */
+  subscribe?: ((onChange: () => void) => unknown) | undefined
+}
+
+export interface SessionControl {
+  /** Resolves once the session has followed the provider, or failed to. */
+  changed(): Promise<void>
+  /** `signOut`, where `end` takes the provider's part and tells whether its session has ended. */
+  leave(end: () => Promise<boolean>): Promise<void>
+  /** A proof for a call that may create a user. */
+  signUpProof(audience: string): Promise<string>
+}
+
+/** Registered, since an app may load the session by `import` and the plugin by `require`. */
+export const CONNECT: unique symbol = /* @__PURE__ */ Symbol.for('local-first-identity.connect')
+
+export interface Connectable {
+  [CONNECT](provider: SessionProvider): SessionControl
+}
