@@ -6,10 +6,12 @@ import type { AddressInfo } from 'node:net'
 import express, { type RequestHandler } from 'express'
 import { createLocalJWKSet, jwtVerify } from 'jose'
 import { requireAuth } from 'local-first-identity/express'
-import { createAuthenticator } from 'local-first-identity/server'
+import { createAuthenticator, redisStore } from 'local-first-identity/server'
 import { AUDIENCE, createFixture, ISSUER, type Fixture } from './fixture.mjs'
 import type { Load } from './load-generator.mjs'
 import { compare, interleave, OURS, type Comparison } from './measure.mjs'
+import { openServices } from './services.mjs'
+import { guestTokens, loginTokens, ONE_BY_ONE, oneByOne, withAccounts } from './stores.mjs'
 
 function joseMiddleware({ issuer }: Fixture): RequestHandler {
   const keys = createLocalJWKSet(issuer.jwks())
@@ -27,28 +29,64 @@ async function serve(...guards: RequestHandler[]): Promise<Server> {
   return server
 }
 
-export async function* expressRoute(): AsyncGenerator<Comparison> {
-  const fixture = createFixture('ES256')
-  const tokens = fixture.tokens(1000)
-  const servers = {
-    [OURS]: await serve(
-      requireAuth(createAuthenticator({ providers: [fixture.issuer.provider()] })),
-    ),
-    'no auth': await serve(),
-    jose: await serve(joseMiddleware(fixture)),
-  }
+/** Microseconds a request, behind each list of guards. */
+async function raceRoutes(
+  routes: Record<string, readonly RequestHandler[]>,
+  load: Omit<Load, 'url'>,
+  rounds: number,
+): Promise<Record<string, number>> {
+  const servers: Record<string, Server> = {}
+  for (const [name, guards] of Object.entries(routes)) servers[name] = await serve(...guards)
   const generator = fork(new URL('load-generator.mts', import.meta.url))
   try {
-    const figures = await interleave(servers, 75, async (server) => {
+    return await interleave(servers, rounds, async (server) => {
       const { port } = server.address() as AddressInfo
-      generator.send({ url: `http://127.0.0.1:${port}/notes`, tokens } satisfies Load)
+      generator.send({ url: `http://127.0.0.1:${port}/notes`, ...load } satisfies Load)
       const [microseconds] = await once(generator, 'message')
       if (typeof microseconds !== 'number') throw new Error('Some requests failed')
       return microseconds
     })
-    yield compare("Express route, 1,000 users' tokens", figures, 0.9, { against: 'no auth' })
   } finally {
     generator.kill()
     for (const server of Object.values(servers)) server.close()
+  }
+}
+
+export async function* expressRoute(): AsyncGenerator<Comparison> {
+  const fixture = createFixture('ES256')
+  const routes = {
+    [OURS]: [requireAuth(createAuthenticator({ providers: [fixture.issuer.provider()] }))],
+    'no auth': [],
+    jose: [joseMiddleware(fixture)],
+  }
+  const load = { tokens: fixture.tokens(1000), connections: 20, requestCount: 1000 }
+  yield compare('Express route with no store', await raceRoutes(routes, load, 75), 0.9, {
+    against: 'no auth',
+  })
+}
+
+/** With accounts on PostgreSQL and revocations on Redis. A guest asks both on every request. */
+export async function* safeExpressRoute(): AsyncGenerator<Comparison> {
+  const services = await openServices()
+  if (!services) return
+  try {
+    const { table, store } = await services.accountsTable(100_000)
+    const auth = withAccounts(store, { revocations: redisStore(services.redis) })
+    const routes = { [OURS]: [requireAuth(auth)], 'no auth': [] }
+    const callers = [
+      [
+        'guests',
+        guestTokens(1024),
+        { [ONE_BY_ONE]: [requireAuth(oneByOne(services, table, true))] },
+      ],
+      ['signed-in users', loginTokens(1024, 100_000), {}],
+    ] as const
+    for (const [who, tokens, peers] of callers) {
+      const load = { tokens, connections: 64, requestCount: 4096 }
+      const figures = await raceRoutes({ ...routes, ...peers }, load, 20)
+      yield compare(`Express route with both stores, ${who}`, figures, 0.8, { against: 'no auth' })
+    }
+  } finally {
+    await services.close()
   }
 }

@@ -3,17 +3,21 @@ import { writeFileSync } from 'node:fs'
 import { availableParallelism, cpus } from 'node:os'
 import { parseArgs } from 'node:util'
 import { drawChart } from './chart.mjs'
-import { expressRoute } from './express-route.mjs'
+import { expressRoute, safeExpressRoute } from './express-route.mjs'
 import { loadTime } from './load-time.mjs'
 import type { Comparison } from './measure.mjs'
 import { proofs } from './proofs.mjs'
 import { firstSight, seenBefore } from './provider-tokens.mjs'
+import { stores, tableSize } from './stores.mjs'
 
 const PARTS = {
   proofs,
   'first-sight': firstSight,
   cached: seenBefore,
+  stores,
+  'table-size': tableSize,
   express: expressRoute,
+  'express-stores': safeExpressRoute,
   load: loadTime,
 }
 

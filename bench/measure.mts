@@ -62,6 +62,21 @@ export async function timeBatch(run: Contender, inputs: readonly string[]): Prom
   return ((performance.now() - start) * 1000) / inputs.length
 }
 
+/** Microseconds for each input, with this many under way at all times. */
+export async function timeInFlight(
+  run: Contender,
+  inputs: readonly string[],
+  inFlight: number,
+): Promise<number> {
+  const share = inputs.length / inFlight
+  const lanes = Array.from({ length: inFlight }, (_, at) =>
+    inputs.slice(at * share, (at + 1) * share),
+  )
+  const start = performance.now()
+  await Promise.all(lanes.map((lane) => timeBatch(run, lane)))
+  return ((performance.now() - start) * 1000) / inputs.length
+}
+
 export function race(
   contenders: Record<string, Contender>,
   pool: readonly string[],

@@ -6,7 +6,16 @@ import {
   verifyLocalFirstIdentityProof,
   verifyLocalFirstIdentityProofAsync,
 } from 'local-first-identity'
-import { batchOf, compare, interleave, OURS, race, timeBatch, type Comparison } from './measure.mjs'
+import {
+  batchOf,
+  compare,
+  interleave,
+  OURS,
+  race,
+  timeBatch,
+  timeInFlight,
+  type Comparison,
+} from './measure.mjs'
 import { sodium } from './peers/index.mjs'
 
 const APP_ID = '3f1c9a52-7be0-4d18-a6c4-09e5d2b7f831'
@@ -41,17 +50,6 @@ function sodiumSigner(message: Buffer): (secret: string) => unknown {
   }
 }
 
-async function timeInFlight(tokens: string[]): Promise<number> {
-  const share = tokens.length / IN_FLIGHT
-  const lanes = Array.from({ length: IN_FLIGHT }, (_, at) =>
-    tokens.slice(at * share, (at + 1) * share),
-  )
-  const run = (token: string) => verifyLocalFirstIdentityProofAsync(token, APP_ID)
-  const start = performance.now()
-  await Promise.all(lanes.map((lane) => timeBatch(run, lane)))
-  return ((performance.now() - start) * 1000) / tokens.length
-}
-
 export async function* proofs(): AsyncGenerator<Comparison> {
   const secrets = Array.from({ length: 5000 }, generateSecret)
   const tokens = secrets.map(mint)
@@ -66,7 +64,8 @@ export async function* proofs(): AsyncGenerator<Comparison> {
   yield compare('Mint a token', await race(minters, secrets), 1.7)
 
   const ways = {
-    [OURS]: timeInFlight,
+    [OURS]: (batch: string[]) =>
+      timeInFlight((token) => verifyLocalFirstIdentityProofAsync(token, APP_ID), batch, IN_FLIGHT),
     'our sync call': (batch: string[]) => timeBatch(verify, batch),
   }
   const pooled = await interleave(ways, 75, (time, round) =>

@@ -17,7 +17,7 @@ export class Rows {
     this.#store = store
     this.#inTime = createDeadline('The account store', timeoutSeconds)
     this.#find = createBatcher(async (names: string[]) => {
-      const rows = await this.#read(() => store.find([...new Set(names)]))
+      const rows = await this.#read(() => store.find([...new Set(names)]), names.length)
       const byName = new Map(rows.map((row) => [row.name, row]))
       return names.map((name) => byName.get(name))
     }, MAX_NAMES_AT_ONCE)
@@ -50,8 +50,8 @@ export class Rows {
     return this.#write(() => this.#store.delete(name, owner))
   }
 
-  async #read(call: () => Promise<AccountRow[]>): Promise<AccountRow[]> {
-    const rows = await this.#inTime(async () => call()).catch(storeFailed)
+  async #read(call: () => Promise<AccountRow[]>, requestCount = 1): Promise<AccountRow[]> {
+    const rows = await this.#inTime(async () => call(), requestCount).catch(storeFailed)
     if (Array.isArray(rows) && rows.every(isRow)) return rows
     throw new StoreFailure('The account store must answer a look-up with a list of rows')
   }
