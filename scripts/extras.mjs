@@ -1,26 +1,38 @@
-// node scripts/extras.mjs [folder … sqlite]
-// Installs what is too heavy for `npm start`: the benchmark's peers, each private package under
-// __test__, and better-sqlite3's addon. With arguments it installs only those.
+// node scripts/extras.mjs [folder…]
+// Installs what is too heavy for `npm start`: the private packages under bench and __test__.
+// With arguments it installs only those.
 import { existsSync, mkdirSync, rmSync, symlinkSync } from 'node:fs'
-import { basename, dirname, join } from 'node:path'
+import { basename, dirname, join, relative } from 'node:path'
 import { installDependencies } from './dependencies.mjs'
 import { filesUnder } from './files.mjs'
 import { root, run } from './run.mjs'
 
-/** A package can import itself by name, but not from below another package.json. */
-function linkCheckoutForTests() {
-  const link = join(root, '__test__/node_modules/local-first-identity')
+const SQLITE = join(root, '__test__/support/sqlite/node_modules/better-sqlite3')
+
+/**
+ * Lets every test import the package in `folder` by name.
+ * @param {string} name
+ * @param {string} folder
+ */
+function linkForTests(name, folder) {
+  const link = join(root, '__test__/node_modules', name)
   if (existsSync(link)) return
   mkdirSync(dirname(link), { recursive: true })
   rmSync(link, { force: true })
-  symlinkSync('../..', link, 'junction')
+  symlinkSync(relative(dirname(link), folder), link, 'junction')
 }
 
 function buildSqlite() {
-  if (existsSync(join(root, 'node_modules/better-sqlite3/build/Release/better_sqlite3.node')))
-    return
-  const env = { ...process.env, npm_config_build_from_source: 'true', JOBS: 'max' }
-  run('npm', ['run', 'install'], { cwd: join(root, 'node_modules/better-sqlite3'), env })
+  if (!existsSync(join(SQLITE, 'build/Release/better_sqlite3.node'))) {
+    // Unoptimized, it compiles several times as fast.
+    const env = { ...process.env, CFLAGS: '-O0', CXXFLAGS: '-O0', JOBS: 'max' }
+    run('npm', ['run', 'build-release'], {
+      cwd: SQLITE,
+      env,
+      stdio: ['ignore', 'ignore', 'inherit'],
+    })
+  }
+  linkForTests('better-sqlite3', SQLITE)
 }
 
 const packages = ['bench', '__test__']
@@ -29,8 +41,9 @@ const packages = ['bench', '__test__']
   .map(dirname)
 const asked = process.argv.slice(2)
 
-linkCheckoutForTests()
-for (const extra of asked.length > 0 ? asked : [...packages, 'sqlite']) {
-  if (extra === 'sqlite') buildSqlite()
-  else installDependencies(extra)
+// A package can import itself by name, but not from below another package.json.
+linkForTests('local-first-identity', root)
+for (const folder of asked.length > 0 ? asked : packages) {
+  installDependencies(folder)
+  if (join(root, folder, 'node_modules/better-sqlite3') === SQLITE) buildSqlite()
 }

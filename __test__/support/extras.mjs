@@ -10,5 +10,5 @@ const needs = (file) => ({
 export const needsPackage = (folder) => needs(new URL('node_modules/.package-lock.json', folder))
 
 export const needsSqlite = needs(
-  new URL('../../node_modules/better-sqlite3/build/Release/better_sqlite3.node', import.meta.url),
+  new URL('../node_modules/better-sqlite3/build/Release/better_sqlite3.node', import.meta.url),
 )

@@ -6,12 +6,13 @@ import { join } from 'node:path'
 import { root, run } from '../run.mjs'
 import { ENTRIES_WITHOUT_PEERS, useInstalled } from './entry-points.mjs'
 import { inspect } from './inspect.mjs'
+import { pnpmProgram } from './installers.mjs'
 import { lintTarball } from './lint-tarball.mjs'
 import { packRelease } from './pack.mjs'
 import { publishPackages } from './publish-packages.mjs'
 import { createApp, scratchFolder } from './scratch.mjs'
 import { hostTarget, readManifest, targets } from './targets.mjs'
-import { npmTools, output } from './tools.mjs'
+import { output } from './tools.mjs'
 import { withRegistry } from './verdaccio.mjs'
 
 /** @typedef {import('./verdaccio.mjs').Registry} Registry */
@@ -23,7 +24,7 @@ const which = (/** @type {string} */ tool) => output('sh', ['-c', `command -v ${
 function bareEnvironment() {
   const folder = scratchFolder()
   symlinkSync(process.execPath, join(folder, 'node'))
-  symlinkSync(join(npmTools(['pnpm@10.34.9']), 'pnpm/bin/pnpm.cjs'), join(folder, 'pnpm'))
+  symlinkSync(pnpmProgram(), join(folder, 'pnpm'))
   for (const tool of ['npm', 'sh', 'sed', 'dirname', 'uname']) {
     symlinkSync(which(tool), join(folder, tool))
   }
