@@ -25,7 +25,7 @@ function linkForTests(name, folder) {
 function buildSqlite() {
   if (!existsSync(join(SQLITE, 'build/Release/better_sqlite3.node'))) {
     // Unoptimized, it compiles several times as fast.
-    const env = { ...process.env, CFLAGS: '-O0', CXXFLAGS: '-O0', JOBS: 'max' }
+    const env = { ...process.env, CFLAGS: '-O0 -w', CXXFLAGS: '-O0 -w', JOBS: 'max' }
     run('npm', ['run', 'build-release'], {
       cwd: SQLITE,
       env,
