@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict'
 import { describe, test } from 'node:test'
 import { deriveUserId, generateSecret, mintLocalFirstToken } from 'local-first-identity'
-import { createAuthenticator } from 'local-first-identity/server'
+import { createAuthenticator, refusalResponse } from 'local-first-identity/server'
 import { createSigner, nowSeconds, startJwksServer } from '../support/provider.mjs'
 import { APP_ID, bearer, call, createFullAuth, frameworks, SERVICE_SECRET } from './support.mjs'
 
@@ -70,6 +70,58 @@ for (const { name, requireAuth, serve } of frameworks) {
       assert.match(headers.get('www-authenticate'), /"insufficient_scope", .*, scope="a b"$/)
     })
 
+    test('asks every kind of caller for all of scopes', async (t) => {
+      const allow = ['local-first', 'external', 'api-key', 'service']
+      const get = await guarded(t, { allow, scopes: ['a', 'b'], apiKeyScopes: ['b', 'key'] })
+      const keyWith = (...scopes) => addKey({ userId: 'u', scopes })
+      assert.equal((await get(await sign({ scope: 'b c a' }))).status, 200)
+      assert.equal((await get(keyWith('a', 'b', 'key'))).status, 200)
+      for (const [credential, needed] of [
+        [await sign({ scope: 'a B b:own' }), 'a b'],
+        [await sign(), 'a b'],
+        [localToken, 'a b'],
+        [SERVICE_SECRET, 'a b'],
+        [keyWith('a', 'b'), 'a b key'],
+        [keyWith('b', 'key'), 'a b key'],
+      ]) {
+        const { status, headers, body } = await get(credential)
+        assert.deepEqual([status, body.code], [403, 'insufficient-scope'])
+        assert.equal(/, scope="(.*)"$/.exec(headers.get('www-authenticate'))[1], needed)
+      }
+    })
+
+    test('a cached token is asked for the scopes of each route', async (t) => {
+      const token = await sign({ scope: 'read' })
+      assert.equal((await (await guarded(t, { scopes: ['read'] }))(token)).status, 200)
+      assert.equal((await (await guarded(t, { scopes: ['write'] }))(token)).status, 403)
+    })
+
+    test('reads the header that a route names', async (t) => {
+      const headers = { 'Cf-Access-Jwt-Assertion': await sign() }
+      const get = async (options) => call(await serve(t, requireAuth(auth, options)), { headers })
+      assert.equal((await get({ header: 'Cf-Access-Jwt-Assertion' })).body.auth.id, 'user-1')
+      assert.equal((await get()).body.code, 'missing-token')
+    })
+
+    test('refusalResponse gives the same status, headers and body', async (t) => {
+      const localFirst = { appId: APP_ID, accept: () => Promise.reject(new Error('down')) }
+      const full = await createFullAuth({ localFirst })
+      const options = { allow: ['local-first', 'api-key'], apiKeyScopes: ['a', 'b'] }
+      const get = await guarded(t, options, full.auth)
+      const statuses = []
+      for (const credential of ['', 'wrong', await full.sign(), full.addKey(), localToken]) {
+        const headers = new Headers(credential ? bearer(credential) : {})
+        const made = refusalResponse(await full.auth.authenticate(headers, options))
+        const sent = await get(credential)
+        assert.deepEqual([made.status, await made.json()], [sent.status, sent.body])
+        for (const name of ['content-type', 'cache-control', 'www-authenticate', 'retry-after']) {
+          assert.equal(made.headers.get(name), sent.headers.get(name))
+        }
+        statuses.push(made.status)
+      }
+      assert.deepEqual(statuses, [401, 401, 403, 403, 503])
+    })
+
     test('keeps the challenge well-formed whatever a scope is called', async (t) => {
       const get = await guarded(t, { allow: ['api-key'], apiKeyScopes: ['a"\\\r\n€b'] })
       const { status, headers } = await get(addKey())
@@ -127,6 +179,12 @@ for (const { name, requireAuth, serve } of frameworks) {
         [auth, { optional: 'false' }],
         [auth, { apiKeyScopes: 'read' }],
         [auth, { queryParam: '' }],
+        [auth, { scopes: 'read' }],
+        [auth, { scopes: [''] }],
+        [auth, { header: 'X-Token: abc' }],
+        [auth, { header: 'Authorization' }],
+        [auth, { header: 'cookie' }],
+        [auth, { recheckSeconds: 60 }],
       ]
       for (const args of mistakes) {
         assert.throws(() => requireAuth(...args), { code: 'invalid-option' })
@@ -134,3 +192,9 @@ for (const { name, requireAuth, serve } of frameworks) {
     })
   })
 }
+
+test('refusalResponse takes nothing but a refusal', async () => {
+  for (const wrong of [await auth.verify(localToken), auth.verify(''), 'expired', undefined]) {
+    assert.throws(() => refusalResponse(wrong), { code: 'invalid-option' })
+  }
+})

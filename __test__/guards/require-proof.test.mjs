@@ -125,6 +125,43 @@ for (const { name, requireProof, serve } of frameworks) {
       assert.match(events[0].cause.message, /full/)
     })
 
+    test('asks accept about a good proof, and its refusal uses no proof up', async (t) => {
+      const [asked, events] = [[], []]
+      let answer
+      const { post } = await start(t, {
+        store: memoryStore(),
+        accept: (id) => (asked.push(id), answer()),
+        callbackTimeoutSeconds: 0.02,
+        onEvent: ({ message }) => events.push(message),
+      })
+      assert.equal((await post('forged')).status, 400)
+      assert.deepEqual(asked, [])
+
+      const proof = newProof(secret)
+      const steps = [
+        [() => false, 400, 'revoked'],
+        [async () => 'yes', 400, 'revoked'],
+        [() => Promise.reject(new Error('down')), 503, 'store-unavailable'],
+        [() => new Promise(() => {}), 503, 'store-unavailable'],
+        [async () => true, 200, undefined],
+        [() => true, 400, 'replayed'],
+      ]
+      for (const [given, ...expected] of steps) {
+        answer = given
+        const { status, body } = await post(proof)
+        assert.deepEqual([status, body.code], expected)
+      }
+      assert.deepEqual(asked, Array(steps.length).fill(deriveUserId(secret)))
+      assert.deepEqual(events, ['accept failed', 'accept failed'])
+    })
+
+    test('refuses a proof that expires while accept is asked', async (t) => {
+      const later = Date.now() + 400_000
+      const accept = () => Boolean(t.mock.method(Date, 'now', () => later))
+      const { post } = await start(t, { accept })
+      assert.equal((await post(newProof())).body.code, 'expired')
+    })
+
     test('refuses a wrong set-up at once', () => {
       assert.throws(() => requireProof(), { code: 'invalid-option' })
       const mistakes = [
@@ -136,6 +173,8 @@ for (const { name, requireProof, serve } of frameworks) {
         { store: new Map() },
         { maxTtlSeconds: '300' },
         { onEvent: 'log' },
+        { accept: true },
+        { callbackTimeoutSeconds: 5000 },
       ]
       for (const wrong of mistakes) {
         assert.throws(() => requireProof({ audience: SIGN_UP, ...wrong }), {

@@ -2,39 +2,14 @@ import assert from 'node:assert/strict'
 import { EventEmitter, once } from 'node:events'
 import { connect } from 'node:net'
 import { PassThrough } from 'node:stream'
-import { json } from 'node:stream/consumers'
 import { test } from 'node:test'
 import { guardUpgrade } from 'local-first-identity/server'
-import { WebSocket, WebSocketServer } from 'ws'
 import { nowSeconds } from '../support/provider.mjs'
-import { listen } from '../support/server.mjs'
 import { APP_ID, bearer, createFullAuth, PREFIX, SERVICE_SECRET } from './support.mjs'
+import { startServer } from './upgrade-support.mjs'
 
 const DAY = 86_400
 const { auth, sign, addKey } = await createFullAuth()
-
-/** Greets each WebSocket with its caller's id. */
-async function startServer(t, authenticator, options) {
-  const sockets = new WebSocketServer({ noServer: true })
-  const accepted = []
-  const greet = (request, socket, head, { id }) => {
-    accepted.push(id)
-    sockets.handleUpgrade(request, socket, head, (ws) => ws.send(id))
-  }
-  t.after(() => sockets.clients.forEach((ws) => ws.terminate()))
-  const { server, url } = await listen(t)
-  server.on('upgrade', guardUpgrade(authenticator, greet, options))
-
-  const open = (query, headers) =>
-    new Promise((resolve, reject) => {
-      const ws = new WebSocket(`${url}/sync${query}`, { headers }).on('error', reject)
-      ws.on('message', (id) => resolve({ ws, id: String(id) }))
-      ws.on('unexpected-response', async (request, response) => {
-        resolve({ status: response.statusCode, ...response.headers, ...(await json(response)) })
-      })
-    })
-  return { server, open, accepted }
-}
 
 /** An upgrade with no network, so that timers can be mocked. */
 async function upgradeInMemory(

@@ -1,10 +1,11 @@
 // Compiled by types.test.mjs, and never run.
+import type { Http2ServerRequest } from 'node:http2'
 import express from 'express'
 import { Hono } from 'hono'
 import { Cluster, Redis } from 'ioredis'
 import * as forExpress from 'local-first-identity/express'
 import * as forHono from 'local-first-identity/hono'
-import { redisStore, type Authenticator } from 'local-first-identity/server'
+import { redisStore, refusalResponse, type Authenticator } from 'local-first-identity/server'
 import { createClient, createCluster } from 'redis'
 
 declare const auth: Authenticator
@@ -37,6 +38,14 @@ const behindUse = new Hono()
 behindUse.use(forHono.requireAuth(auth))
 behindUse.get('/', (c) => c.text(c.get('auth')?.authMode ?? 'guest'))
 new Hono<{ Variables: { auth: number } }>().get('/', (c) => c.text(c.get('auth').toFixed()))
+
+declare const http2Request: Http2ServerRequest
+declare const event: { headers: { [name: string]: string | undefined }; body: string | null }
+void auth.authenticate(http2Request, { scopes: ['read'], header: 'X-Assertion' })
+const result = await auth.authenticate(event)
+if (!result.ok) void (refusalResponse(result) satisfies Response)
+// @ts-expect-error it may be an accepted one
+refusalResponse(result)
 
 redisStore(createClient())
 redisStore(createCluster({ rootNodes: [] }))

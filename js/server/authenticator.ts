@@ -26,7 +26,8 @@ import { revokeToken, revokeUser } from './verify/revocations.js'
 export function createAuthenticator(options: AuthenticatorOptions): Authenticator {
   const config = readConfiguration(options)
   const { localFirst, providers, apiKeys, serviceSecrets } = config
-  if (!localFirst && !apiKeys && providers.length + serviceSecrets.length === 0) {
+  const takesSecrets = apiKeys !== undefined || serviceSecrets.length > 0
+  if (!localFirst && !takesSecrets && providers.length === 0) {
     throw invalidOption(
       'createAuthenticator needs localFirst, providers, apiKeys or serviceSecrets',
     )
@@ -50,7 +51,7 @@ export function createAuthenticator(options: AuthenticatorOptions): Authenticato
     },
     async authenticate(request, guardOptions) {
       const guard = readGuardOptions('authenticate', guardOptions)
-      const shown = findCredential(request, guard.queryParam)
+      const shown = findCredential(request, guard, takesSecrets)
       return 'code' in shown ? shown : check(shown.text, shown.isFromUrl, guard)
     },
     preload: () => preload(reader.keySources.filter((source) => source !== undefined)),

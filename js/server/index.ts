@@ -21,6 +21,7 @@ export type { ApiKeyRecord, AuthenticatorOptions } from './verify/configuration.
 export { createAuthenticator } from './authenticator.js'
 export { guardUpgrade } from './http/guard-upgrade.js'
 export type { UpgradeHandler } from './http/guard-upgrade.js'
+export { refusalResponse } from './http/refusal.js'
 export { createIssuer, generateSigningKey } from './issuer/issuer.js'
 export type { Issuer, IssuerOptions, SigningAlgorithm } from './issuer/issuer.js'
 export type { KeyInput } from './keys/key-text.js'

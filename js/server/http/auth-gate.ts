@@ -32,6 +32,6 @@ export function createAuthGate(auth: Authenticator, options: RequireAuthOptions 
   return {
     guard,
     refusalFor: (rejection) =>
-      optional && rejection.code === 'missing-token' ? undefined : authRefusal(rejection, guard),
+      optional && rejection.code === 'missing-token' ? undefined : authRefusal(rejection),
   }
 }

@@ -7,6 +7,10 @@ import { Guard, readGuardOptions, type GuardOptions } from '../verify/guard-opti
 import { checkAuthenticator } from './auth-gate.js'
 import { authRefusal } from './refusal.js'
 import { replyText } from './reply.js'
+import { copyCredentials } from './request.js'
+import type { RequestLike } from './request-parts.js'
+import { watchSocket } from './socket-watch.js'
+import { hideSubprotocolToken } from './subprotocol.js'
 import type { Authenticator } from '../verify/types.js'
 
 /** Takes over an accepted upgrade, as `ws` does with `handleUpgrade`. */
@@ -17,12 +21,10 @@ export type UpgradeHandler = (
   result: Authenticated,
 ) => unknown
 
-// One long timer would overflow after 24.8 days, and miss a clock that was set or suspended.
-const LONGEST_WAIT_SECONDS = 60
-
 /**
- * Makes a listener for a server's `upgrade` event. It checks the credential first, by default also
- * in `?token=`, refuses with an HTTP reply, and closes the socket when the credential expires.
+ * Makes a listener for a server's `upgrade` event. It checks the credential first and refuses with
+ * an HTTP reply. A page sends its token as `new WebSocket(url, ['bearer', token])`, or in `?token=`.
+ * The socket is closed when the credential expires, or a check every `recheckSeconds` refuses it.
  *
  * @example
  * server.on('upgrade', guardUpgrade(auth, (request, socket, head, { id }) => {
@@ -38,8 +40,17 @@ export function guardUpgrade(
   if (typeof onAccepted !== 'function') {
     throw invalidOption(`guardUpgrade's handler must be a function, not ${kindOf(onAccepted)}`)
   }
-  const given = readGuardOptions('guardUpgrade', options)
+  const given = readGuardOptions('guardUpgrade', options, ['recheckSeconds'])
   const guard = new Guard({ ...given, queryParam: given.queryParam ?? 'token' })
+
+  // Outside the listener, so that an open socket doesn't keep its whole request alive.
+  function watch(socket: Duplex, caller: Authenticated, credentials: RequestLike): void {
+    watchSocket(socket, caller, {
+      recheckSeconds: guard.recheckSeconds,
+      recheck: () => auth.authenticate(credentials, guard),
+      secondsUntilRefused: (expiresAt) => secondsUntilRefused(auth, expiresAt),
+    })
+  }
 
   return async (request, socket, head) => {
     const close = () => void socket.destroy()
@@ -48,8 +59,9 @@ export function guardUpgrade(
     try {
       const result = await auth.authenticate(request, guard)
       if (!socket.readable || !socket.writable) return close()
-      if (!result.ok) return void socket.end(replyText(authRefusal(result, guard)), close)
-      if (result.expiresAt !== null) closeAtExpiry(socket, auth, result.expiresAt)
+      if (!result.ok) return void socket.end(replyText(authRefusal(result)), close)
+      watch(socket, result, copyCredentials(request, guard))
+      hideSubprotocolToken(request)
       if (!socket.destroyed) await onAccepted(request, socket, head, result)
     } catch (error) {
       // The app's own bug: it surfaces as it would from any async listener.
@@ -57,15 +69,4 @@ export function guardUpgrade(
       throw error
     }
   }
-}
-
-function closeAtExpiry(socket: Duplex, auth: Authenticator, expiresAt: number): void {
-  let timer: NodeJS.Timeout | undefined
-  const check = (): void => {
-    const secondsLeft = secondsUntilRefused(auth, expiresAt)
-    if (secondsLeft <= 0) return void socket.destroy()
-    timer = setTimeout(check, Math.ceil(Math.min(secondsLeft, LONGEST_WAIT_SECONDS) * 1000)).unref()
-  }
-  socket.once('close', () => clearTimeout(timer))
-  check()
 }

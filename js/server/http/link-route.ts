@@ -3,10 +3,9 @@ import { invalidOption, isRecord } from '../../common/options.js'
 import { PROOF_FIELD, PROOF_HEADER } from '../../common/proof-wire.js'
 import { reject, type Rejection } from '../../common/result.js'
 import { accessAccounts } from '../accounts/attachment.js'
-import { readGuardOptions } from '../verify/guard-options.js'
 import type { Authenticator } from '../verify/types.js'
 import { authRefusal, proofRefusal } from './refusal.js'
-import { JSON_TYPE, type Reply } from './reply.js'
+import { JSON_TYPE, toResponse, type Reply } from './reply.js'
 import { findCredential } from './request.js'
 
 /** What the route needs of a request, in any framework. */
@@ -35,21 +34,20 @@ export function createLinkRoute(
   auth: Authenticator,
 ): (request: LinkRequest) => Promise<Reply> {
   const { link, config } = accessAccounts(owner, auth)
-  const guard = readGuardOptions(owner, undefined)
 
   return async ({ method, source, header, body }) => {
     if (method === 'GET' || method === 'HEAD') return json({ now: Math.floor(config.clock.now()) })
     if (method !== 'POST')
       return { status: method === 'OPTIONS' ? 204 : 405, headers: ALLOW, body: '' }
 
-    const token = findCredential(source, undefined)
-    if ('code' in token) return authRefusal(token, guard)
+    const token = findCredential(source, {}, false)
+    if ('code' in token) return authRefusal(token)
     const fields = await readFields(body)
     if (!fields.ok) return proofRefusal(fields)
 
     const answer = await link(token.text, fields.proof, header(PROOF_HEADER))
     if ('badProof' in answer) return proofRefusal(answer.badProof)
-    return answer.ok ? json({ id: answer.id, outcome: answer.outcome }) : authRefusal(answer, guard)
+    return answer.ok ? json({ id: answer.id, outcome: answer.outcome }) : authRefusal(answer)
   }
 }
 
@@ -103,6 +101,5 @@ export async function handleLink(auth: Authenticator, request: Request): Promise
   if (typeof (request as Partial<Request> | undefined)?.headers?.get !== 'function') {
     throw invalidOption(`handleLink takes a Fetch Request; in Express, mount linkAccount(auth)`)
   }
-  const { status, headers, body } = await route(fromFetchRequest(request))
-  return new Response(body || null, { status, headers })
+  return toResponse(await route(fromFetchRequest(request)))
 }

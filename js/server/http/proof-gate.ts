@@ -1,7 +1,12 @@
 // `requireProof` without a framework: verify, use once, and give back.
-import { checkOptionNames, systemClock } from '../../common/options.js'
+import { checkOptionalFunction, checkOptionNames, systemClock } from '../../common/options.js'
 import { reject, type Proven, type Rejection } from '../../common/result.js'
 import { createReport, storeFailed, type AuthEvent } from '../../common/events.js'
+import {
+  checkTimeoutSeconds,
+  DEFAULT_CALLBACK_TIMEOUT_SECONDS,
+} from '../store/callback-deadline.js'
+import { createAcceptCheck, type Accept } from '../verify/accept.js'
 import { createSignUpProofVerifier, type SignUpProofRules } from '../verify/sign-up-proof.js'
 import { openStore, type ProofClaim, type Store } from '../store/store.js'
 
@@ -9,7 +14,11 @@ import { openStore, type ProofClaim, type Store } from '../store/store.js'
 export interface RequireProofOptions extends SignUpProofRules {
   /** Makes each proof work once. Without it a proof works until it expires. */
   store?: Store | undefined
-  /** Hears why the store failed, which the client is not told. */
+  /** As `localFirst.accept`: anything but `true` refuses the proven id as `revoked`. */
+  accept?: Accept | undefined
+  /** How long a request waits for `accept`. Default 5. */
+  callbackTimeoutSeconds?: number | undefined
+  /** Hears why the store or `accept` failed, which the client is not told. */
   onEvent?: ((event: AuthEvent) => unknown) | undefined
 }
 
@@ -22,15 +31,35 @@ export interface Admission {
 
 export type ProofGate = (field: unknown, header: unknown) => Promise<Admission | Rejection>
 
-const NAMES = ['audience', 'store', 'maxTtlSeconds', 'clockToleranceSeconds', 'onEvent']
+const NAMES = [
+  'audience',
+  'store',
+  'accept',
+  'callbackTimeoutSeconds',
+  'maxTtlSeconds',
+  'clockToleranceSeconds',
+  'onEvent',
+]
 
 export function createProofGate(options: RequireProofOptions): ProofGate {
   checkOptionNames('requireProof', options, NAMES)
   const verify = createSignUpProofVerifier(options)
   const store = options.store === undefined ? undefined : openStore('store', options.store)
   const report = createReport(options.onEvent)
+  const { accept, callbackTimeoutSeconds: timeout = DEFAULT_CALLBACK_TIMEOUT_SECONDS } = options
+  checkOptionalFunction('accept', accept)
+  checkTimeoutSeconds('callbackTimeoutSeconds', timeout)
+  const checkAccepted = accept && createAcceptCheck('accept', accept.bind(options), timeout, report)
 
   return async (field, header) => {
+    if (checkAccepted) {
+      // Before the claim, so that a refusal uses no proof up. The proof is verified again below,
+      // since it may expire while the app answers.
+      const early = verify(field, header)
+      const refusal = early.ok ? await checkAccepted(early.id) : early
+      if (refusal) return refusal
+    }
+
     // Read first: by a later time, a proof in its last instant would find its entry lapsed.
     const now = systemClock()
     const verdict = verify(field, header)

@@ -1,11 +1,12 @@
 // How a rejection reads over HTTP.
+import { invalidOption, isRecord, kindOf } from '../../common/options.js'
 import type { Rejection, RejectionCode } from '../../common/result.js'
-import type { Guard } from '../verify/guard-options.js'
-import { JSON_TYPE, type Reply } from './reply.js'
+import { scopesRequiredBy } from '../verify/scopes.js'
+import { JSON_TYPE, toResponse, type Reply } from './reply.js'
 
 const RETRY_AFTER_SECONDS = 5
 
-const isOutage = (code: RejectionCode): boolean =>
+export const isOutage = (code: RejectionCode): boolean =>
   code === 'keys-unavailable' || code === 'store-unavailable'
 
 /** A proof is a form's field, not an HTTP credential, so a bad one is 400 with no challenge. */
@@ -14,19 +15,41 @@ export function proofRefusal(rejection: Rejection): Reply {
 }
 
 /** With the challenge of RFC 6750, section 3. */
-export function authRefusal(rejection: Rejection, { apiKeyScopes }: Guard): Reply {
+export function authRefusal(rejection: Rejection): Reply {
   const { code, error } = rejection
   if (isOutage(code)) return outage(rejection)
   // The RFC gives no error to a request without a credential, but wants some parameter.
   if (code === 'missing-token') return refusal(401, rejection, challenge({ realm: 'api' }))
 
   const isForbidden = code === 'mode-not-allowed' || code === 'insufficient-scope'
+  const scopes = scopesRequiredBy(rejection)
   const parameters = {
     error: isForbidden ? 'insufficient_scope' : 'invalid_token',
     error_description: error,
-    ...(code === 'insufficient-scope' && { scope: apiKeyScopes.join(' ') }),
+    ...(scopes && { scope: scopes.join(' ') }),
   }
   return refusal(isForbidden ? 403 : 401, rejection, challenge(parameters))
+}
+
+/**
+ * A refusal as a Fetch `Response`, with the status, headers and body that `requireAuth` sends.
+ *
+ * @example
+ * const result = await auth.authenticate(request)
+ * if (!result.ok) return refusalResponse(result)
+ */
+export function refusalResponse(rejection: Rejection): Response {
+  const given: unknown = rejection
+  if (isRecord(given) && typeof given.code === 'string' && typeof given.error === 'string') {
+    return toResponse(authRefusal(rejection))
+  }
+  const kind =
+    given instanceof Promise
+      ? 'a promise; await it first'
+      : isRecord(given) && given.ok
+        ? 'an accepted one'
+        : kindOf(given)
+  throw invalidOption(`refusalResponse takes a result whose ok is false, not ${kind}`)
 }
 
 function challenge(parameters: Record<string, string>): Reply['headers'] {

@@ -17,6 +17,10 @@ export function sendReply(response: ServerResponse, { status, headers, body }: R
   response.end(body)
 }
 
+export function toResponse({ status, headers, body }: Reply): Response {
+  return new Response(body || null, { status, headers })
+}
+
 /** The whole message, for a socket that has no `ServerResponse`. */
 export function replyText({ status, headers, body }: Reply): string {
   const { STATUS_CODES } = process.getBuiltinModule('node:http')

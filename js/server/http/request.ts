@@ -1,29 +1,35 @@
 // Finds the one credential in a request. Cookies are never read, so there is no CSRF to guard against.
-import { invalidOption, isRecord, kindOf } from '../../common/options.js'
 import { reject, type Rejection } from '../../common/result.js'
+import {
+  JOINT,
+  readAuthorization,
+  readHeader,
+  readQuery,
+  toRequest,
+  type RequestLike,
+} from './request-parts.js'
+import { readSubprotocols, SUBPROTOCOL_HEADER } from './subprotocol.js'
 
 export interface ShownCredential {
   text: string
   isFromUrl: boolean
 }
 
-type HeaderValue = string | readonly string[] | null | undefined
-interface FetchHeaders {
-  get(name: string): string | null
-}
-interface AnyRequest {
-  headers: FetchHeaders | Record<string, HeaderValue>
-  rawHeaders?: readonly string[]
-  url?: string
+/** Where a route looks besides the usual headers. */
+interface FurtherPlaces {
+  header?: string | undefined
+  queryParam?: string | undefined
 }
 
-// How Fetch and Node join a repeated header. No credential holds a space.
-const JOINT = ', '
+const API_KEY_HEADER = 'x-api-key'
 const BEARER = /^bearer[ \t]+(?=\S)/i
+const TOKEN_SHAPE = /^[\w-]+\.[\w-]+\.[\w-]*$/
 
+/** `takesSecrets` says whether an API key or a service secret can be the credential. */
 export function findCredential(
   source: unknown,
-  queryParam: string | undefined,
+  { header, queryParam }: FurtherPlaces,
+  takesSecrets: boolean,
 ): ShownCredential | Rejection {
   const request = toRequest(source)
   const authorization = readAuthorization(request)
@@ -40,9 +46,18 @@ export function findCredential(
     const scheme = BEARER.exec(value)
     if (scheme) shown.push(value.slice(scheme[0].length))
   }
-  shown.push(...split(readHeader(request, 'x-api-key')))
+  if (header !== undefined) shown.push(...split(readHeader(request, header)))
+  const subprotocols = readHeader(request, SUBPROTOCOL_HEADER)
+  if (subprotocols !== '') shown.push(...readSubprotocols(subprotocols).tokens)
+  const inUrl = queryParam === undefined ? [] : readQuery(request, queryParam)
+
+  if (takesSecrets) shown.push(...split(readHeader(request, API_KEY_HEADER)))
+  else if (shown.length + inUrl.length === 0) {
+    // Here a key is someone else's, such as a gateway's. Only a token that comes alone counts.
+    shown.push(...split(readHeader(request, API_KEY_HEADER)).filter((key) => TOKEN_SHAPE.test(key)))
+  }
   const isFromUrl = shown.length === 0
-  if (queryParam !== undefined) shown.push(...readQuery(request.url ?? '', queryParam))
+  shown.push(...inUrl)
 
   const [text] = shown
   if (text === undefined) return reject('missing-token', 'The request carries no credential')
@@ -52,45 +67,15 @@ export function findCredential(
   return { text, isFromUrl }
 }
 
-// By shape: frameworks bring their own classes, and naming the global ones loads all of fetch.
-function isFetchHeaders(value: object): value is FetchHeaders {
-  const { get, has } = value as Record<string, unknown>
-  return typeof has === 'function' && typeof get === 'function'
+/** A copy of just what `findCredential` reads, to check the same credential again later. */
+export function copyCredentials(request: RequestLike, { header }: FurtherPlaces): RequestLike {
+  const names = [API_KEY_HEADER, SUBPROTOCOL_HEADER, ...(header === undefined ? [] : [header])]
+  const headers = Object.fromEntries(names.map((name) => [name, readHeader(request, name)]))
+  return { headers: { ...headers, authorization: readAuthorization(request) }, url: request.url }
 }
 
-function toRequest(source: unknown): AnyRequest {
-  if (isRecord(source)) {
-    if (isFetchHeaders(source)) return { headers: source }
-    if (isRecord(source.headers)) return source as unknown as AnyRequest
-  }
-  const expected = 'a Fetch Request, Headers or a Node request'
-  throw invalidOption(`authenticate takes ${expected}, not ${kindOf(source)}`)
-}
-
-function readHeader({ headers }: AnyRequest, name: string): string {
-  const value = (isFetchHeaders(headers) ? headers.get(name) : headers[name]) ?? ''
-  return (typeof value === 'string' ? value : value.join(JOINT)).trim()
-}
-
-/** Of several Authorization headers Node keeps the first, where a proxy may have read the last. */
-function readAuthorization(request: AnyRequest): string {
-  const raw = request.rawHeaders ?? []
-  const values: string[] = []
-  for (let index = 0; index < raw.length; index += 2) {
-    const name = raw[index]
-    if (name?.length === 'authorization'.length && name.toLowerCase() === 'authorization') {
-      values.push(raw[index + 1] ?? '')
-    }
-  }
-  return values.length > 1 ? values.join(JOINT) : readHeader(request, 'authorization')
-}
-
+// No credential holds a space, so the joint is never part of one.
 function split(header: string): string[] {
   if (header === '') return []
   return header.includes(JOINT) ? header.split(JOINT).filter(Boolean) : [header]
-}
-
-function readQuery(url: string, name: string): string[] {
-  const query = /^[^?#]*\?([^#]*)/.exec(url)?.[1]
-  return new URLSearchParams(query).getAll(name).filter(Boolean)
 }

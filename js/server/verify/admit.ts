@@ -16,6 +16,7 @@ import type { Configuration } from './configuration.js'
 import type { Guard } from './guard-options.js'
 import { findStanding, loginOf } from './logins.js'
 import { judgeRevocations, readRevocations } from './revocations.js'
+import { requireScopes } from './scopes.js'
 
 type KnownCaller = Exclude<Caller, { kind: 'refused' }>
 type Admission = AuthResult | Promise<AuthResult>
@@ -41,7 +42,7 @@ export const refuseMode = (caller: KnownCaller): Rejection =>
 export function admit(caller: Caller, guard: Guard, config: Configuration): Admission {
   if (caller.kind === 'refused') return caller.result
   if (!guard.allow.includes(modeOf(caller))) return refuseMode(caller)
-  const admission = askStores(caller, guard, config)
+  const admission = askStores(caller, config)
   if (!(admission instanceof Promise)) return requireScopes(admission, guard)
   // Scopes come last, so that a revoked caller is told to sign in and not to ask for more.
   return admission.then(
@@ -50,15 +51,8 @@ export function admit(caller: Caller, guard: Guard, config: Configuration): Admi
   )
 }
 
-function requireScopes(result: AuthResult, { scopes }: Guard): AuthResult {
-  if (!result.ok || scopes.length === 0) return result
-  const lacking = scopes.filter((scope) => !result.scopes.includes(scope))
-  if (lacking.length === 0) return result
-  return reject('insufficient-scope', `The credential lacks the scope ${lacking.join(' and ')}`)
-}
-
-function askStores(caller: KnownCaller, guard: Guard, config: Configuration): Admission {
-  if (caller.kind === 'unchecked-api-key') return admitApiKey(caller.hash, guard, config)
+function askStores(caller: KnownCaller, config: Configuration): Admission {
+  if (caller.kind === 'unchecked-api-key') return admitApiKey(caller.hash, config)
   if (caller.kind === 'service') return caller.result
   const { accounts, revocations, localFirst } = config
   if (caller.result.provider === null) {
@@ -104,8 +98,8 @@ function admitAs(id: string, token: TokenCaller, config: Configuration): Admissi
 const withId = (result: Authenticated, id: string): Authenticated =>
   id === result.id ? result : Object.freeze({ ...result, id })
 
-async function admitApiKey(hash: string, guard: Guard, config: Configuration): Promise<AuthResult> {
-  const result = await findApiKey(hash, guard, config)
+async function admitApiKey(hash: string, config: Configuration): Promise<AuthResult> {
+  const result = await findApiKey(hash, config)
   // Whoever stole a secret may have made a key with it.
   const isClosed = result.ok && (await config.accounts?.holderOf(result.id)) === CLOSED
   return isClosed ? reject('revoked', "API key's account is closed") : result
@@ -113,7 +107,6 @@ async function admitApiKey(hash: string, guard: Guard, config: Configuration): P
 
 async function findApiKey(
   hash: string,
-  { apiKeyScopes }: Guard,
   { apiKeys, clock, report }: Configuration,
 ): Promise<AuthResult> {
   let record: unknown
@@ -124,7 +117,7 @@ async function findApiKey(
   }
   const now = clock.now()
   try {
-    return judgeApiKey(record, apiKeyScopes, now)
+    return judgeApiKey(record, now)
   } catch (error) {
     const message = `apiKeys.find returned a malformed record: ${(error as Error).message}`
     return storeFailed(report, message, error)

@@ -6,7 +6,7 @@ import { secretResult } from './callers.js'
 const { types } = process.getBuiltinModule('node:util')
 
 /** Throws where the record is malformed: a date that can't be read must not count as none. */
-export function judgeApiKey(record: unknown, required: readonly string[], now: number): AuthResult {
+export function judgeApiKey(record: unknown, now: number): AuthResult {
   if (record === null || record === undefined) {
     return reject('invalid-credential', 'API key is not known')
   }
@@ -19,10 +19,6 @@ export function judgeApiKey(record: unknown, required: readonly string[], now: n
   const expiresAt = readDate(record, 'expiresAt')
   if (readDate(record, 'revokedAt') !== null) return reject('revoked', 'API key has been revoked')
   if (expiresAt !== null && now >= expiresAt) return reject('expired', 'API key has expired')
-  const lacking = required.filter((scope) => !scopes.includes(scope))
-  if (lacking.length > 0) {
-    return reject('insufficient-scope', `API key lacks the scope ${lacking.join(' and ')}`)
-  }
   return secretResult('api-key', userId, scopes, expiresAt)
 }
 

@@ -2,6 +2,7 @@
 import type { IncomingMessage } from 'node:http'
 import type { AuthResult } from '../../common/result.js'
 import type { LinkResult } from '../accounts/attachment.js'
+import type { RequestLike } from '../http/request-parts.js'
 import type { GuardOptions } from './guard-options.js'
 
 /** One verifier for every credential. Make it with `createAuthenticator`. */
@@ -14,14 +15,15 @@ export interface Authenticator {
    */
   verify(credential: unknown, options?: GuardOptions): Promise<AuthResult>
   /**
-   * Checks the credential in `Authorization: Bearer`, `X-API-Key` or the named query parameter.
+   * Checks the credential in `Authorization: Bearer`, `X-API-Key`, a WebSocket's `bearer`
+   * subprotocol, or the named header or query parameter.
    *
    * @example
    * const result = await auth.authenticate(request)
-   * if (!result.ok) return Response.json({ error: result.error }, { status: 401 })
+   * if (!result.ok) return refusalResponse(result)
    */
   authenticate(
-    request: Request | IncomingMessage | Headers,
+    request: Request | IncomingMessage | Headers | RequestLike,
     options?: GuardOptions,
   ): Promise<AuthResult>
   /**
