@@ -4,7 +4,7 @@ use crate::api_key::{self, Prefix};
 use crate::error::Error;
 use crate::jwt::{Clock, Decoded, Fingerprint, Unverified};
 use crate::local_first::{Audience, ISSUER_PREFIX, MAX_TTL_SECONDS, Rules};
-use crate::provider::{Provider, ProviderConfig, Registry, UnverifiedClaims, User};
+use crate::provider::{Provider, ProviderConfig, Registry, User, UserKind};
 use crate::rejection::{Code, Rejection};
 use crate::service_secrets::ServiceSecrets;
 
@@ -94,7 +94,7 @@ impl Verifier {
         self.verify_token_only(
             credential,
             clock,
-            "Credential is not a token, an API key or a service secret known here",
+            "Credential is not a token, an API key or a service secret known here; an opaque token can't be checked",
         )
     }
 
@@ -162,7 +162,11 @@ impl Verifier {
             provider: None,
             user: User {
                 id: proof.id.to_string(),
-                is_anonymous: proof.is_anonymous,
+                kind: if proof.is_anonymous {
+                    UserKind::Guest
+                } else {
+                    UserKind::Person
+                },
                 ..User::default()
             },
             issued_at: Some(proof.issued_at as f64),
@@ -176,12 +180,10 @@ impl Verifier {
         issuer: &str,
         clock: Clock,
     ) -> Result<Login, Refusal> {
-        let candidates = self.providers.find_issuer(issuer)?;
-        let claims = UnverifiedClaims::read(&token.claims)?;
-        let (index, provider) = self.providers.choose(candidates, &claims.audiences)?;
-        let algorithm = provider.check_algorithm(token)?;
+        let (index, provider, claims) = self.providers.choose(issuer, token)?;
+        let request = provider.check_form(token)?;
         let user = provider
-            .verify(token, algorithm, &claims, clock)
+            .verify(token, request, &claims, clock)
             .map_err(|rejection| Refusal {
                 rejection,
                 provider: Some(index),

@@ -59,6 +59,11 @@ impl<'a> Value<'a> {
         serde_json::from_str(self.source()).ok()
     }
 
+    /// Some providers send their flags as strings.
+    pub fn is_true(self) -> bool {
+        matches!(self.source(), "true" | "\"true\"")
+    }
+
     pub fn is_null(self) -> bool {
         self.source() == "null"
     }
@@ -89,10 +94,8 @@ impl<'a> Object<'a> {
         self.get(name)?.as_str().filter(|text| !text.is_empty())
     }
 
-    /// Some providers send their flags as strings.
     pub fn is_true(&self, name: &str) -> bool {
-        self.get(name)
-            .is_some_and(|value| matches!(value.source(), "true" | "\"true\""))
+        self.get(name).is_some_and(Value::is_true)
     }
 
     pub fn members(&self) -> impl Iterator<Item = (&str, Value<'a>)> {

@@ -15,6 +15,7 @@ pub mod provider;
 mod random;
 pub mod rejection;
 pub mod service_secrets;
+mod verdict_json;
 
 // Public, so that a test build, which registers nothing with Node, finds no dead code in it.
 #[cfg(feature = "node")]

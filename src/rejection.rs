@@ -1,7 +1,10 @@
 use std::borrow::Cow;
 
+use serde::Deserialize;
+
 /// Why a credential was refused. The TypeScript side adds the codes that need I/O.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "kebab-case")]
 pub enum Code {
     MalformedToken,
     TokenTooLarge,

@@ -18,21 +18,38 @@ const CLOCK: Clock = Clock {
     now: 1000.0,
     tolerance: 0.0,
 };
-const PROFILES: [&str; 6] = [
-    "standard",
-    "dynamic",
-    "stack",
-    "privy",
-    "betterAuth",
-    "convex",
+/// By issuer. Between them they use every kind of rule.
+const PROFILES: [(&str, &str); 4] = [
+    ("standard", "{}"),
+    ("cut", r#"{ "user": { "id": { "endsBefore": "|" } } }"#),
+    (
+        "rules",
+        r#"{
+          "otherKinds": [{ "when": { "is": [{ "header": "cat" }, ["a", 1, true]] }, "code": "invalid-claims", "message": "" }],
+          "refusals": [{ "when": { "any": [
+            { "holds": [{ "claim": "a.b.c" }, ["a", 1]] },
+            { "hasWord": [{ "claim": "scope" }, "a"] },
+            { "isLongerThan": [{ "claim": "sub" }, 9] }
+          ] }, "code": "login-incomplete", "message": "" }],
+          "user": {
+            "machine": { "spells": [{ "claim": "sub" }, ["a", { "claim": "oid" }]] },
+            "emailList": { "claim": "list", "proves": { "isTrue": { "claim": "a" } } }
+          }
+        }"#,
+    ),
+    (
+        "tenants",
+        r#"{ "issuerPatterns": ["tenants{guid}", "tenants/{ulid}/"], "audienceClaim": "client", "keyTenantClaim": "tid" }"#,
+    ),
 ];
 
 static KEY: LazyLock<SigningKey> = LazyLock::new(|| SigningKey::from_bytes(&[1; 32]));
 
 static VERIFIER: LazyLock<Verifier> = LazyLock::new(|| {
-    let configs = PROFILES.map(
-        |name| json!({ "name": name, "issuers": [name], "audiences": ["api"], "profile": name }),
-    );
+    let configs = PROFILES.map(|(name, profile)| {
+        let profile: Value = serde_json::from_str(profile).unwrap();
+        json!({ "name": name, "issuers": [name], "audiences": ["api"], "profile": profile })
+    });
     let configs = serde_json::from_value(json!(configs)).unwrap();
     let mut verifier = Verifier::new(
         Some(Audience::new("app")),
@@ -80,11 +97,8 @@ fuzz_target!(|input: &str| {
             .starts_with(&token.login.user.id)
     );
     assert!(!token.login.user.id.is_empty());
-    assert_eq!(
-        claims["iss"],
-        token
-            .login
-            .provider
-            .map_or("urn:jazz:local-first", |index| PROFILES[index])
-    );
+    let provider = token.login.provider;
+    let issuer = provider.map_or("urn:jazz:local-first", |index| PROFILES[index].0);
+    let iss = claims["iss"].as_str().unwrap();
+    assert!(iss == issuer || (issuer == "tenants" && iss.starts_with(issuer)));
 });

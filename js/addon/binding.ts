@@ -1,7 +1,8 @@
 // The private binding. Each member mirrors an export of src/node.
 import type { RecoveryPhraseErrorCode } from '../common/recovery-phrase-error.js'
-import type { RejectionCode } from '../common/result.js'
+import type { AuthMode, RejectionCode } from '../common/result.js'
 import { loadAddon } from './load.cjs'
+import type { Profile } from './profile.js'
 
 export type NativeSecret = string | Uint8Array
 export type NativeRejection = { code: RejectionCode; error: string }
@@ -43,31 +44,32 @@ export interface NativeProviderRules {
   audiences: string[] | null
   /** `null` allows every supported one. */
   algorithms: string[] | null
-  profile: 'standard' | 'dynamic' | 'stack' | 'privy' | 'betterAuth' | 'convex'
+  profile: Profile
 }
 
 export type NativeKeyReport = { usableCount: number; skipped: string[]; lostAKey: boolean }
 
-export type NativeToken = [
-  kind: 'token',
-  provider: number | null,
-  id: string,
-  isAnonymous: boolean,
-  email: string | null,
-  emailVerified: boolean,
-  scopes: string[],
-  issuedAt: number | null,
-  expiresAt: number,
-  fingerprint: string | null,
-  claims: Record<string, unknown>,
-]
+/** What is empty or false is left out. */
+export interface NativeToken {
+  kind: 'token'
+  provider: number | null
+  id: string
+  authMode: Exclude<AuthMode, 'api-key'>
+  email?: string
+  emailVerified?: true
+  scopes?: string[]
+  issuedAt: number | null
+  expiresAt: number
+  fingerprint?: string
+  claims: Record<string, unknown>
+}
 
 /** `provider` is set where that provider's keys were consulted, whatever the outcome. */
 export type NativeVerdict =
   | NativeToken
-  | [kind: 'refused', provider: number | null, code: RejectionCode, error: string]
-  | [kind: 'service', provider: null, name: string]
-  | [kind: 'api-key', provider: null, hash: string]
+  | { kind: 'refused'; provider: number | null; code: RejectionCode; error: string }
+  | { kind: 'service'; provider?: undefined; name: string }
+  | { kind: 'api-key'; provider?: undefined; hash: string }
 
 export interface NativeVerifier {
   /** Throws `invalid-key`, and keeps the last set, if nothing in this one is of use. */

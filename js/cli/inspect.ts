@@ -16,7 +16,7 @@ import {
 const LEAD_SECONDS = 60
 
 export const inspect: Command = {
-  summary: "Show a token's claims, and any rule that it fails whatever the set-up",
+  summary: "Show a token's claims, and any rule that it fails whatever its provider",
   flags: fileFlag('token'),
   takesToken: true,
   async run(invocation) {

@@ -7,7 +7,8 @@ import type { AuthEvent } from '../common/events.js'
 import { requireFlag, secondsFlag } from './arguments.js'
 import { EXIT, type Command, type Invocation } from './command.js'
 import { fileFlag, readToken } from './input.js'
-import { PROVIDER_FLAGS, providerFromFlags } from './provider-flags.js'
+import { findMismatch, showMismatch, type Expectation } from './mismatch.js'
+import { PROVIDER_FLAGS, providerFromFlags, RULE_FLAGS, rulesFromFlags } from './provider-flags.js'
 import { isSelfSigned, readUnverified, showToken } from './unverified-token.js'
 
 export const verify: Command = {
@@ -17,6 +18,7 @@ export const verify: Command = {
     proof: { help: 'Check it as a sign-up proof: not anonymous, and 300 s at most' },
     'clock-tolerance-seconds': { value: 'N', help: 'Widens the time checks (default 0)' },
     ...PROVIDER_FLAGS,
+    ...RULE_FLAGS,
     ...fileFlag('token'),
   },
   takesToken: true,
@@ -27,26 +29,30 @@ export const verify: Command = {
     })
     const token = await readToken(invocation)
     if (token === '') throw invalidOption('No token was given')
-    const result = await check(token)
+    const { result, expectation } = await check(token)
     const shown = readUnverified(token)
+    const mismatch = shown && findMismatch(result.code, shown, expectation)
     const exitCode = result.ok
       ? EXIT.done
       : result.code === 'keys-unavailable'
         ? EXIT.undecided
         : EXIT.refused
     return {
-      json: { ...result, verified: result.ok, ...shown, notes },
+      json: { ...result, verified: result.ok, ...shown, mismatch, notes },
       lines: [
         ...(shown ? [...showToken(shown, result.ok ? 'verified' : 'unverified'), ''] : []),
         ...notes.map((note) => `Note: ${note}`),
         describe(result),
+        ...(mismatch ? showMismatch(mismatch) : []),
       ],
       exitCode,
     }
   },
 }
 
-type Check = (token: string) => Promise<AuthResult | ProofResult>
+type Check = (
+  token: string,
+) => Promise<{ result: AuthResult | ProofResult; expectation: Expectation }>
 
 async function createCheck(
   invocation: Invocation,
@@ -55,32 +61,37 @@ async function createCheck(
   const { audience } = invocation.flags
   const clockToleranceSeconds = secondsFlag(invocation, 'clock-tolerance-seconds')
   const flagged = await providerFromFlags(invocation)
+  const ruleFlag = Object.keys(RULE_FLAGS).find((name) => name in invocation.flags)
+  const hasProviders = flagged !== undefined || readVariable(process.env, 'AUTH_PROVIDER') !== ''
+  if (ruleFlag && (!hasProviders || 'proof' in invocation.flags)) {
+    throw invalidOption(`--${ruleFlag} goes with a provider`)
+  }
   if ('proof' in invocation.flags) {
     if (flagged) throw invalidOption('A proof is self-signed, so --proof takes no provider')
     const rules = { audience: requireFlag(invocation, 'audience'), clockToleranceSeconds }
     const verifyProof = createSignUpProofVerifier(rules)
     return async (token) => {
       const proof = verifyProof(token, undefined)
-      return proof.ok ? { ok: true, id: proof.id } : proof
+      const result = proof.ok ? { ok: true as const, id: proof.id } : proof
+      return { result, expectation: { localFirst: { appId: rules.audience } } }
     }
   }
-  const hasProviders = flagged !== undefined || readVariable(process.env, 'AUTH_PROVIDER') !== ''
   if (audience === undefined && !hasProviders) {
     throw invalidOption('verify needs --audience, --provider, --issuer or AUTH_PROVIDER')
   }
-  return (token) => {
+  const shared = { ...rulesFromFlags(invocation), ...(audience && { audience }) }
+  return async (token) => {
     // Beside a provider's flags the audience is that provider's, and self-signed tokens stay out.
     const isLocal = !hasProviders || (!flagged && isSelfSigned(readUnverified(token)))
-    const accepted =
+    const expectation =
       isLocal && audience !== undefined
         ? { localFirst: { appId: audience } }
         : {
-            providers: flagged
-              ? [flagged]
-              : presetsFromEnv(process.env, audience ? { audience } : {}),
+            providers: flagged ? [flagged] : presetsFromEnv(process.env, shared),
           }
-    const auth = createAuthenticator({ ...accepted, clockToleranceSeconds, onEvent })
-    return auth.verify(token, { allow: ['local-first', 'external', 'anonymous'] })
+    const auth = createAuthenticator({ ...expectation, clockToleranceSeconds, onEvent })
+    const allow = ['local-first', 'external', 'anonymous', 'service'] as const
+    return { result: await auth.verify(token, { allow }), expectation }
   }
 }
 

@@ -82,11 +82,21 @@ fn explain_shape(token: &str) -> &'static str {
         "Token has stray whitespace in or around it"
     } else if unquote(token).is_some() {
         "Token is wrapped in quotes"
+    } else if is_encrypted(token) {
+        "Token is encrypted (a JWE), so only its provider can read it; send a signed JWT"
     } else if token.split('.').count() != 3 {
-        "Token is not a JWT, which has three parts joined by dots"
+        "Token is not a JWT, which has three parts joined by dots; it may be an opaque token or a session id"
     } else {
         "Token has a part that is not unpadded base64url, or that holds no UTF-8 text"
     }
+}
+
+/// The compact JWE form has five parts, of which the first names the encryption.
+fn is_encrypted(token: &str) -> bool {
+    let header = token.split('.').next().and_then(decode_strict);
+    let header = header.and_then(|bytes| String::from_utf8(bytes).ok());
+    token.split('.').count() == 5
+        && header.is_some_and(|json| Object::parse(&json).is_some_and(|it| it.get("enc").is_some()))
 }
 
 pub fn signing_input(header_json: &str, claims_json: &str) -> String {

@@ -50,6 +50,9 @@ fn read_key(jwk: &Object) -> Result<Key, Defect> {
         public,
         private,
         algorithm,
+        issuer: jwk
+            .given("issuer")
+            .map(|issuer| issuer.as_str().unwrap_or_default().into_owned()),
     })
 }
 

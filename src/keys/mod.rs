@@ -34,6 +34,8 @@ pub(crate) struct Key {
     pub private: Option<SigningKey>,
     /// A JWK's `alg`, which binds the key to that one.
     pub algorithm: Option<Algorithm>,
+    /// A JWK's `issuer`, which Entra gives its keys.
+    pub issuer: Option<String>,
 }
 
 impl From<PublicKey> for Key {
@@ -42,6 +44,7 @@ impl From<PublicKey> for Key {
             public,
             private: None,
             algorithm: None,
+            issuer: None,
         }
     }
 }
@@ -54,6 +57,7 @@ impl TryFrom<SigningKey> for Key {
             public: private.public_key()?,
             private: Some(private),
             algorithm: None,
+            issuer: None,
         })
     }
 }

@@ -37,6 +37,7 @@ struct KeyIdentity {
     kid: Option<String>,
     public: PublicKey,
     algorithm: Option<Algorithm>,
+    issuer: Option<String>,
 }
 
 impl KeySet {
@@ -100,6 +101,14 @@ impl KeySet {
         self.usable.iter().any(|held| held.identity == key.identity)
     }
 
+    /// The issuers that are named by the keys which may have signed this token.
+    pub(crate) fn issuers_for(&self, token: &Unverified) -> impl Iterator<Item = &str> {
+        let kid = key_id(&token.header).map(String::from);
+        let keys = self.usable.iter().map(|key| &key.identity);
+        keys.filter(move |key| kid.is_none() || key.kid.is_none() || key.kid == kid)
+            .filter_map(|key| key.issuer.as_deref())
+    }
+
     pub(crate) fn verify(&self, token: &Unverified, algorithm: Algorithm) -> Result<(), Rejection> {
         let kid = key_id(&token.header);
         let kid = kid.as_deref();
@@ -157,7 +166,10 @@ impl UsableKey {
             return Err(Defect::Private);
         }
         let Key {
-            public, algorithm, ..
+            public,
+            algorithm,
+            issuer,
+            ..
         } = key;
         let verifiers = VerifyingKey::all_for(&public, algorithm)?;
         Ok(Self {
@@ -165,6 +177,7 @@ impl UsableKey {
                 kid,
                 public,
                 algorithm,
+                issuer,
             },
             verifiers,
         })

@@ -3,7 +3,7 @@ use zeroize::Zeroizing;
 
 use super::Result;
 use crate::api_key::Prefix;
-use crate::credential::{self, Login, Refusal, Verdict};
+use crate::credential::{self, Verdict};
 use crate::error::Error;
 use crate::jwt::Clock;
 use crate::keys::{KeySet, SkippedKey};
@@ -78,7 +78,7 @@ impl Verifier {
         self.set_keys(provider, keys)
     }
 
-    /// Answers with a JSON array: one `JSON.parse` is several times faster than building the same
+    /// Answers with a JSON object: one `JSON.parse` is several times faster than building the same
     /// values through Node-API.
     #[napi(catch_unwind)]
     pub fn verify(&self, credential: String, now: f64, is_from_url: bool) -> Result<String> {
@@ -92,7 +92,7 @@ impl Verifier {
             self.core.verify(&credential, clock)
         };
         let is_token = matches!(verdict, Verdict::Token(_));
-        let json = self.to_json(verdict);
+        let json = verdict.to_json(self.wants_fingerprints);
         if !is_token {
             drop(Zeroizing::new(credential));
         }
@@ -111,44 +111,5 @@ impl Verifier {
             skipped,
             lost_a_key: provider.replace_keys(keys)?,
         })
-    }
-
-    fn to_json(&self, verdict: Verdict) -> serde_json::Result<String> {
-        match verdict {
-            Verdict::Token(token) => {
-                let Login {
-                    provider,
-                    user,
-                    issued_at,
-                    expires_at,
-                } = token.login;
-                let fingerprint = self.wants_fingerprints.then(|| token.fingerprint.digest());
-                let login = serde_json::to_string(&(
-                    "token",
-                    provider,
-                    user.id,
-                    user.is_anonymous,
-                    user.email,
-                    user.email_verified,
-                    user.scopes,
-                    issued_at,
-                    expires_at,
-                    fingerprint,
-                ))?;
-                // The claims have been checked as JSON, so they join the array as they are.
-                Ok([&login[..login.len() - 1], ",", &token.claims_json, "]"].concat())
-            }
-            Verdict::Refused(Refusal {
-                rejection,
-                provider,
-            }) => serde_json::to_string(&(
-                "refused",
-                provider,
-                rejection.code.as_str(),
-                rejection.message,
-            )),
-            Verdict::Service { name } => serde_json::to_string(&("service", (), name)),
-            Verdict::UncheckedApiKey { hash } => serde_json::to_string(&("api-key", (), hash)),
-        }
     }
 }

@@ -8,7 +8,6 @@ const REGISTERED: [&str; 7] = ["iss", "sub", "aud", "exp", "nbf", "iat", "jti"];
 
 /// The registered claims of a provider's token, of the right types.
 pub struct UnverifiedClaims<'a> {
-    pub sub: Cow<'a, str>,
     pub audiences: Vec<Cow<'a, str>>,
     pub exp: f64,
     pub nbf: Option<f64>,
@@ -22,9 +21,6 @@ impl<'a> UnverifiedClaims<'a> {
         }
         let invalid = |message| Code::InvalidClaims.because(message);
         Ok(Self {
-            sub: claims
-                .text("sub")
-                .ok_or_else(|| invalid("Token's sub must be a non-empty string"))?,
             audiences: claims
                 .given("aud")
                 .map_or(Some(Vec::new()), strings)

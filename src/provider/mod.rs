@@ -1,14 +1,22 @@
 //! Tokens that an auth provider signed.
 
 mod claims;
+mod condition;
+mod field;
+mod guests;
+mod issuer_pattern;
 mod profile;
+mod purpose;
 mod registry;
+mod user;
 
 use serde::Deserialize;
 
 pub(crate) use claims::UnverifiedClaims;
-pub use profile::{Profile, User};
+use field::Parts;
+pub use profile::Profile;
 pub(crate) use registry::Registry;
+pub use user::{User, UserKind};
 
 use crate::error::Error;
 use crate::jwt::{Algorithm, Clock, Unverified};
@@ -25,6 +33,7 @@ pub struct ProviderConfig {
     pub audiences: Option<Vec<String>>,
     /// `None` allows every one that we support.
     pub algorithms: Option<Vec<String>>,
+    #[serde(default)]
     pub profile: Profile,
 }
 
@@ -32,6 +41,12 @@ pub struct Provider {
     config: ProviderConfig,
     algorithms: Vec<Algorithm>,
     keys: Option<KeySet>,
+}
+
+/// What a token asks for, once it has passed the checks that need no key.
+pub(crate) struct Request {
+    algorithm: Algorithm,
+    id: String,
 }
 
 impl Provider {
@@ -78,38 +93,82 @@ impl Provider {
         Ok(lost_a_key)
     }
 
+    /// The checks that need no key, so that a token which fails them causes no fetch.
+    pub(crate) fn check_form(&self, token: &Unverified) -> Result<Request, Rejection> {
+        let algorithm = self.check_algorithm(token)?;
+        let profile = &self.config.profile;
+        profile.purpose.check(parts(token))?;
+        self.check_kind(token)?;
+        let id = profile.user.id.read(parts(token))?;
+        Ok(Request { algorithm, id })
+    }
+
+    fn check_kind(&self, token: &Unverified) -> Result<(), Rejection> {
+        profile::apply(&self.config.profile.other_kinds, parts(token))
+    }
+
     /// The algorithm that a token asks for, if this provider allows it.
-    pub(crate) fn check_algorithm(&self, token: &Unverified) -> Result<Algorithm, Rejection> {
-        let asked = token
-            .header
-            .text("alg")
-            .and_then(|name| Algorithm::from_name(&name));
-        asked
+    fn check_algorithm(&self, token: &Unverified) -> Result<Algorithm, Rejection> {
+        let name = token.header.text("alg").unwrap_or_default();
+        Algorithm::from_name(&name)
             .filter(|algorithm| self.algorithms.contains(algorithm))
-            .ok_or_else(|| {
-                Code::UnsupportedAlgorithm
-                    .because("Token's algorithm is not accepted for this provider")
-            })
+            .ok_or_else(|| Code::UnsupportedAlgorithm.because(explain_algorithm(&name)))
     }
 
     /// The checks whose verdict depends on the current keys.
     pub(crate) fn verify(
         &self,
         token: &Unverified,
-        algorithm: Algorithm,
+        request: Request,
         claims: &UnverifiedClaims,
         clock: Clock,
     ) -> Result<User, Rejection> {
         let Some(keys) = &self.keys else {
             return Err(Code::KeysUnavailable.because("The provider's keys are unavailable"));
         };
-        keys.verify(token, algorithm)?;
+        keys.verify(token, request.algorithm)?;
+        self.check_key_issuer(keys, token)?;
         [claims.iat, claims.nbf]
             .into_iter()
             .flatten()
             .try_for_each(|start| clock.check_started(start))?;
         clock.check_unexpired(claims.exp)?;
-        self.config.profile.read_user(&claims.sub, &token.claims)
+        let profile = &self.config.profile;
+        profile::apply(&profile.refusals, parts(token))?;
+        profile.user.read(request.id, parts(token))
+    }
+
+    /// Where tenants share a key set, a key may be meant for one of them alone.
+    fn check_key_issuer(&self, keys: &KeySet, token: &Unverified) -> Result<(), Rejection> {
+        let Some(tenant_claim) = &self.config.profile.key_tenant_claim else {
+            return Ok(());
+        };
+        let text = |name| token.claims.text(name).unwrap_or_default();
+        let (issuer, tenant) = (text("iss"), text(tenant_claim));
+        let mut bound_to = keys.issuers_for(token);
+        if bound_to.all(|bound| bound.replace("{tenantid}", &tenant) == issuer) {
+            return Ok(());
+        }
+        Err(Code::InvalidIssuer.because("Token's key is meant for another issuer"))
+    }
+}
+
+fn parts<'t, 'a>(token: &'t Unverified<'a>) -> Parts<'t, 'a> {
+    Parts {
+        header: &token.header,
+        claims: &token.claims,
+    }
+}
+
+/// Repeats a name only if it is one that we know, since no text from a token goes into a message.
+fn explain_algorithm(name: &str) -> String {
+    match (name, Algorithm::from_name(name)) {
+        ("HS256" | "HS384" | "HS512", _) => format!(
+            "Token is signed with a shared secret ({name}), which is not accepted; the provider must sign with a key pair"
+        ),
+        ("none", _) => "Token is unsigned (alg is none), which is not accepted".into(),
+        (_, Some(_)) => format!("Token's algorithm is not accepted for this provider: {name}"),
+        (_, None) => "Token's algorithm is not accepted for this provider".into(),
     }
 }
 

@@ -5,6 +5,7 @@ use local_first_identity::jwt::Clock;
 use local_first_identity::local_first::{
     Audience, Identity, MAX_TTL_SECONDS, Rules, Secret, account_id,
 };
+use local_first_identity::provider::UserKind;
 use local_first_identity::rejection::Code;
 use serde_json::{Value, json};
 use sha2::{Digest, Sha256};
@@ -189,6 +190,6 @@ fn a_wrong_secret_is_named_by_its_cause() {
 #[test]
 fn the_one_verifier_tells_an_anonymous_token_from_a_users() {
     let verifier = Verifier::new(Some(rules().audience), vec![], None, Default::default()).unwrap();
-    let is_anonymous = |name| check(&verifier, token(name)).unwrap().user.is_anonymous;
+    let is_anonymous = |name| check(&verifier, token(name)).unwrap().user.kind == UserKind::Guest;
     assert!(is_anonymous("anonymous issuer") && !is_anonymous("as minted"));
 }

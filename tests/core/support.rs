@@ -135,7 +135,7 @@ pub fn config() -> ProviderConfig {
         issuers: vec![ISSUER.into()],
         audiences: Some(vec!["api".into()]),
         algorithms: None,
-        profile: Profile::Standard,
+        profile: Profile::default(),
     }
 }
 

@@ -47,7 +47,7 @@ export function signUpIds(auth: Authenticator, issuer: string | undefined): Sign
 
 /** Gives its name. An app that takes none of BetterAuth's JWTs has no such provider. */
 function chooseProvider(providers: ProviderDefinition[], issuer: string | undefined): string {
-  const presets = providers.filter(({ rules }) => rules.profile === 'betterAuth')
+  const presets = providers.filter(({ preset }) => preset === 'betterAuth')
   const byIssuer = providers.filter(({ rules }) => rules.issuers.some((each) => each === issuer))
   const both = byIssuer.filter((provider) => presets.includes(provider))
   const [chosen, rival] = [both, byIssuer, presets].find((list) => list.length > 0) ?? []

@@ -97,7 +97,9 @@ export function createIssuer(options: IssuerOptions): Issuer {
     provider(providerOptions = {}) {
       checkOptionNames('provider', providerOptions, ['name', 'subIsId'])
       const { name, subIsId = true } = providerOptions
-      return jwks({ name, subIsId, issuer, audience, keys: publishedKeys() })
+      // Tokens from before `typ` was set are still about.
+      const types = typ === 'JWT' ? undefined : [typ, 'JWT']
+      return jwks({ name, subIsId, issuer, audience, typ: types, keys: publishedKeys() })
     },
   }
 }

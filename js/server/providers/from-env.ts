@@ -1,46 +1,20 @@
 import { invalidOption, isRecord, kindOf } from '../../common/options.js'
 import { tidy } from '../../common/settings.js'
 import type { ProviderOptions } from './options.js'
-import * as presets from './presets.js'
+import { describePreset, type PresetDescription } from './preset.js'
+import * as presets from './presets/index.js'
 import type { Provider } from './provider.js'
 
 type Env = Readonly<Record<string, string | undefined>>
 
-/** A preset that one value sets up. */
-interface EnvPreset {
-  name: string
-  option: string
-  variable: string
-  make(value: string, options?: ProviderOptions): Provider
-}
+export const PRESETS: readonly PresetDescription[] = Object.values(presets).flatMap(
+  (preset) => describePreset(preset) ?? [],
+)
 
-function envPreset<Name extends keyof typeof presets>(
-  name: Name,
-  option: keyof Parameters<(typeof presets)[Name]>[0] & string,
-  variable: string,
-): EnvPreset {
-  const preset = presets[name] as (options: object) => Provider
-  return {
-    name,
-    option,
-    variable,
-    make: (value, options) => preset({ ...options, [option]: value }),
-  }
-}
-
-export const ENV_PRESETS: readonly EnvPreset[] = [
-  envPreset('dynamic', 'environmentId', 'DYNAMIC_ENVIRONMENT_ID'),
-  envPreset('stack', 'projectId', 'STACK_PROJECT_ID'),
-  envPreset('privy', 'appId', 'PRIVY_APP_ID'),
-  envPreset('betterAuth', 'baseURL', 'BETTER_AUTH_URL'),
-  envPreset('convex', 'siteUrl', 'CONVEX_SITE_URL'),
-  envPreset('workos', 'clientId', 'WORKOS_CLIENT_ID'),
-]
-
-const KNOWN_NAMES = ENV_PRESETS.map(({ name }) => name).join(', ')
+const KNOWN_NAMES = PRESETS.map(({ name }) => name).join(', ')
 
 /**
- * The presets that `AUTH_PROVIDER` lists, each set up from its own variable.
+ * The presets that `AUTH_PROVIDER` lists, each set up from its own variables.
  *
  * @example
  * // AUTH_PROVIDER=privy,workos  PRIVY_APP_ID=…  WORKOS_CLIENT_ID=…
@@ -58,15 +32,49 @@ export function presetsFromEnv(env: Env, options: ProviderOptions): Provider[] {
     throw invalidOption(`AUTH_PROVIDER is not set; it lists one or more of ${KNOWN_NAMES}`)
   }
   const chosen = names.map((name, index) => findPreset(`AUTH_PROVIDER's entry ${index + 1}`, name))
-  return [...new Set(chosen)].map(({ name, variable, make }) => {
-    const value = readVariable(env, variable)
-    if (value === '') throw invalidOption(`${variable} is not set, and ${name} needs it`)
-    try {
-      return make(value, options)
-    } catch (error) {
-      throw invalidOption(`${variable} is wrong: ${(error as Error).message}`)
+  return [...new Set(chosen)].map((preset) => presetFromText(preset, env, options))
+}
+
+/** A preset's settings as the command line has them, which win over the variables. */
+export interface Flags {
+  nameOf(option: string): string
+  valueOf(option: string): string | undefined
+}
+
+/** Sets a preset up from text. A fault is put down to the variable or flag that held it. */
+export function presetFromText(
+  { name, settings, make }: PresetDescription,
+  env: Env,
+  options: ProviderOptions,
+  flags?: Flags,
+): Provider {
+  const values: Record<string, unknown> = {}
+  const sources = new Map<string, string>()
+  for (const [option, { variables, isOptional, parse }] of Object.entries(settings)) {
+    if (option in options) continue
+    const flagged = flags?.valueOf(option)
+    const variable = variables.find((it) => readVariable(env, it) !== '')
+    const text = flagged === undefined ? variable && readVariable(env, variable) : tidy(flagged)
+    if (text !== undefined) {
+      values[option] = parse ? parse(text) : text
+      sources.set(option, (flagged === undefined ? variable : flags?.nameOf(option)) ?? option)
+    } else if (!isOptional) {
+      throw invalidOption(
+        flags
+          ? `${name} needs ${flags.nameOf(option)} or ${variables[0]}`
+          : `${variables[0]} is not set, and ${name} needs it`,
+      )
     }
-  })
+  }
+  try {
+    return make({ ...options, ...values })
+  } catch (error) {
+    const { message } = error as Error
+    // A message about one option starts with its name, and one about an address with the address.
+    const [word = ''] = /^\w+/.exec(message) ?? []
+    const source = sources.get(word) ?? (flags ? undefined : [...sources.values()][0])
+    throw source ? invalidOption(`${source} is wrong: ${message}`) : error
+  }
 }
 
 /** Empty if it is not set. */
@@ -78,9 +86,9 @@ export function readVariable(env: Env, variable: string): string {
 }
 
 /** Takes `better-auth` and `BETTER_AUTH` as well. `source` says where the name stood. */
-export function findPreset(source: string, name: string): EnvPreset {
+export function findPreset(source: string, name: string): PresetDescription {
   const fold = (text: string): string => text.toLowerCase().replace(/[\s_-]/g, '')
-  const preset = ENV_PRESETS.find((known) => fold(known.name) === fold(name))
+  const preset = PRESETS.find((known) => fold(known.name) === fold(name))
   if (preset) return preset
   throw invalidOption(`${source} is not a known provider; it must be one of ${KNOWN_NAMES}`)
 }

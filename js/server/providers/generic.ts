@@ -2,7 +2,7 @@ import { checkOptionNames, invalidOption } from '../../common/options.js'
 import { readBaseAddress } from '../keys/address.js'
 import { readSettings } from '../../common/settings.js'
 import { PROVIDER_OPTIONS, type ProviderOptions } from './options.js'
-import { defineProvider, type Preset, type Provider } from './provider.js'
+import { defineProvider, type Facts, type Provider } from './provider.js'
 
 interface GenericOptions extends ProviderOptions {
   issuer: string | readonly string[]
@@ -16,12 +16,14 @@ interface GenericOptions extends ProviderOptions {
  * providers.oidc({ issuer: 'https://login.example.com/', audience: 'my-api' })
  */
 export function oidc(options: GenericOptions): Provider {
-  const preset = readPreset('providers.oidc', options)
+  const facts = readFacts('providers.oidc', options)
   if (options.jwksUrl === undefined && options.keys === undefined) {
-    const base = readBaseAddress('issuer', preset.name)
-    preset.discoveryUrl = `${base}/.well-known/openid-configuration`
+    // Google's tokens name either its address or its bare host.
+    const address = readSettings('issuer', options.issuer).find((it) => /^https?:\/\//i.test(it))
+    const base = readBaseAddress('issuer', address ?? facts.name)
+    facts.discoveryUrl = `${base}/.well-known/openid-configuration`
   }
-  return defineProvider(preset, options)
+  return defineProvider(facts, options)
 }
 
 /**
@@ -31,10 +33,10 @@ export function oidc(options: GenericOptions): Provider {
  * providers.jwks({ issuer: 'billing', audience: 'my-api', keys: process.env.BILLING_PUBLIC_KEY })
  */
 export function jwks(options: GenericOptions): Provider {
-  return defineProvider(readPreset('providers.jwks', options), options)
+  return defineProvider(readFacts('providers.jwks', options), options)
 }
 
-function readPreset(owner: string, options: GenericOptions): Preset {
+function readFacts(owner: string, options: GenericOptions): Facts {
   checkOptionNames(owner, options, PROVIDER_OPTIONS)
   const { issuer, audience } = options
   const [name = ''] = readSettings('issuer', issuer)

@@ -1,6 +1,8 @@
 import { fromEnv } from './from-env.js'
 import { jwks, oidc } from './generic.js'
-import { betterAuth, convex, dynamic, privy, stack, workos } from './presets.js'
+import * as presets from './presets/index.js'
+
+type Providers = typeof presets & { oidc: typeof oidc; jwks: typeof jwks; fromEnv: typeof fromEnv }
 
 /**
  * Whose JWTs an authenticator accepts. None needs a secret of the provider's.
@@ -8,14 +10,4 @@ import { betterAuth, convex, dynamic, privy, stack, workos } from './presets.js'
  * @example
  * createAuthenticator({ providers: [providers.betterAuth({ baseURL: 'https://example.com' })] })
  */
-export const providers = Object.freeze({
-  dynamic,
-  stack,
-  privy,
-  betterAuth,
-  convex,
-  workos,
-  oidc,
-  jwks,
-  fromEnv,
-})
+export const providers: Readonly<Providers> = Object.freeze({ ...presets, oidc, jwks, fromEnv })

@@ -5,6 +5,8 @@ import type { Awaitable } from '../store/callback-deadline.js'
 /** What a provider's tokens may be signed with. `Ed25519` is another name for `EdDSA`. */
 export type Algorithm = `${'RS' | 'PS' | 'ES'}${256 | 384 | 512}` | 'EdDSA' | 'Ed25519'
 
+type ClaimValue = string | number | boolean
+
 /** What every provider takes. On a preset, each replaces the preset's own value. */
 export interface ProviderOptions {
   /** What results carry as `provider`. Default: the preset's name, or else the issuer. */
@@ -13,6 +15,17 @@ export interface ProviderOptions {
   issuer?: string | readonly string[] | undefined
   /** One of these must be in `aud`. `null` turns the check off. */
   audience?: string | readonly string[] | null | undefined
+  /**
+   * Each claim, or one entry of it, must be among its values. Dots lead into nested claims.
+   * `undefined` is declared so that an env value needs no cast. It throws.
+   */
+  claims?: Readonly<Record<string, ClaimValue | readonly ClaimValue[] | undefined>> | undefined
+  /** The claim that holds the id, as a string or a whole number. Default: `sub`. */
+  idClaim?: string | undefined
+  /** The header's `typ` must be one of these. Default: any that names no other purpose. */
+  typ?: string | readonly string[] | undefined
+  /** Accepts tokens with `cnf`, whose proof of possession you then check yourself. Default false. */
+  allowBoundTokens?: boolean | undefined
   /**
    * With `accounts`: whether a new login's own id becomes its account's id, as it must for users
    * who own data under that id. Default false, but true for `betterAuth` and `issuer.provider()`.
@@ -42,6 +55,10 @@ export const PROVIDER_OPTIONS: readonly (keyof ProviderOptions)[] = [
   'name',
   'issuer',
   'audience',
+  'claims',
+  'idClaim',
+  'typ',
+  'allowBoundTokens',
   'subIsId',
   'jwksUrl',
   'keys',

@@ -1,4 +1,5 @@
 import { addon, type NativeProviderRules } from '../../addon/binding.js'
+import type { Profile } from '../../addon/profile.js'
 import {
   checkBoolean,
   checkOptionalFunction,
@@ -11,6 +12,7 @@ import { keyText, keyTexts } from '../keys/key-text.js'
 import type { RemoteKeys } from '../keys/remote.js'
 import { readSetting, readSettings } from '../../common/settings.js'
 import type { Algorithm, ProviderOptions } from './options.js'
+import { readProfile } from './profile.js'
 
 const DEFINITION: unique symbol = Symbol.for('local-first-identity.provider.v1')
 
@@ -22,6 +24,8 @@ export interface Provider {
 }
 
 export interface ProviderDefinition {
+  /** The preset that made it, whatever it is called now. */
+  preset: string | undefined
   rules: NativeProviderRules
   /** The texts of static keys, or where to fetch keys. */
   keys: string[] | RemoteKeys
@@ -29,24 +33,25 @@ export interface ProviderDefinition {
 }
 
 /** The facts about a provider, which the user's options override. */
-export interface Preset {
+export interface Facts {
   name: string
+  preset?: string
+  /** May be an empty list beside `issuerPatterns`. */
   issuer: string | readonly string[]
   audience: string | readonly string[] | null
-  jwksUrl?: string | readonly string[]
+  jwksUrl?: string | readonly string[] | undefined
   discoveryUrl?: string
-  algorithms?: readonly Algorithm[]
-  subIsId?: boolean
-  profile?: NativeProviderRules['profile']
+  algorithms?: readonly Algorithm[] | undefined
+  subIsId?: boolean | undefined
+  profile?: Omit<Profile, 'purpose'>
 }
 
-export function defineProvider(preset: Preset, options: ProviderOptions): Provider {
+export function defineProvider(facts: Facts, options: ProviderOptions): Provider {
   const {
-    name = preset.name,
-    issuer = preset.issuer,
-    audience = preset.audience,
-    algorithms = preset.algorithms,
-    subIsId = preset.subIsId ?? false,
+    name = facts.name,
+    audience = facts.audience,
+    algorithms = facts.algorithms,
+    subIsId = facts.subIsId ?? false,
   } = options
   if (typeof subIsId !== 'boolean' && typeof subIsId !== 'function') {
     throw invalidOption(`subIsId must be true, false or a function, not ${kindOf(subIsId)}`)
@@ -57,12 +62,14 @@ export function defineProvider(preset: Preset, options: ProviderOptions): Provid
   }
   const rules: NativeProviderRules = {
     name: readSetting('name', name),
-    issuers: readSettings('issuer', issuer),
+    issuers:
+      options.issuer === undefined ? [facts.issuer].flat() : readSettings('issuer', options.issuer),
     audiences: audience === null ? null : readSettings('audience', audience),
     algorithms: algorithms === undefined ? null : readSettings('algorithms', algorithms),
-    profile: preset.profile ?? 'standard',
+    profile: readProfile(facts.profile ?? {}, options),
   }
-  const definition = { rules, keys: readKeys(preset, options, rules.issuers), subIsId }
+  const keys = readKeys(facts, options, rules.issuers)
+  const definition = { preset: facts.preset, rules, keys, subIsId }
   tryOut(definition)
   return Object.freeze({ name: rules.name, [DEFINITION]: definition })
 }
@@ -75,11 +82,11 @@ export function openProvider(optionName: string, provider: Provider): ProviderDe
 }
 
 function readKeys(
-  preset: Preset,
+  facts: Facts,
   options: ProviderOptions,
   issuers: string[],
 ): string[] | RemoteKeys {
-  const { keys, jwksUrl = preset.jwksUrl, fetch, allowHttp = false } = options
+  const { keys, jwksUrl = facts.jwksUrl, fetch, allowHttp = false } = options
   const { cacheSeconds = 600, cooldownSeconds = 30, staleSeconds = 3600 } = options
   const { timeoutSeconds = 5 } = options
   checkOptionalFunction('fetch', fetch)
@@ -96,7 +103,7 @@ function readKeys(
     return Array.isArray(keys) ? keyTexts(keys) : [keyText('keys', keys)]
   }
   const isDiscovered = jwksUrl === undefined
-  const addresses = [(isDiscovered ? preset.discoveryUrl : jwksUrl) ?? []]
+  const addresses = [(isDiscovered ? facts.discoveryUrl : jwksUrl) ?? []]
     .flat()
     .map((address) => readAddress('jwksUrl', address))
     .map((url) => checkHttps(url, allowHttp || isLoopback(url)))

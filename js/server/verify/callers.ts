@@ -22,6 +22,7 @@ export type Caller =
   | { kind: 'refused'; result: Rejection }
 
 const NO_CLAIMS = Object.freeze({})
+const NO_SCOPES = Object.freeze([])
 
 /** `providerNames` are in the order that Rust was given the providers. */
 export function tokenCaller(
@@ -29,37 +30,24 @@ export function tokenCaller(
   providerNames: readonly string[],
   toleranceSeconds: number,
 ): TokenCaller {
-  const [
-    ,
-    index,
-    id,
-    isAnonymous,
-    email,
-    emailVerified,
-    scopes,
-    issuedAt,
-    expiresAt,
-    fingerprint,
-    claims,
-  ] = token
-  const provider = index === null ? null : (providerNames[index] ?? '')
+  const { provider, scopes, claims, expiresAt } = token
   return {
     kind: 'token',
     result: Object.freeze({
       ok: true,
-      id,
-      authMode: isAnonymous ? 'anonymous' : provider === null ? 'local-first' : 'external',
-      provider,
-      email,
-      emailVerified,
-      scopes: Object.freeze(scopes),
+      id: token.id,
+      authMode: token.authMode,
+      provider: provider === null ? null : (providerNames[provider] ?? ''),
+      email: token.email ?? null,
+      emailVerified: token.emailVerified ?? false,
+      scopes: scopes ? Object.freeze(scopes) : NO_SCOPES,
       claims,
       expiresAt,
     }),
-    issuedAt,
+    issuedAt: token.issuedAt,
     acceptedUntil: expiresAt + toleranceSeconds,
-    fingerprint: fingerprint ?? '',
-    valueCount: freezeDeep(claims) + scopes.length,
+    fingerprint: token.fingerprint ?? '',
+    valueCount: freezeDeep(claims) + (scopes?.length ?? 0),
   }
 }
 

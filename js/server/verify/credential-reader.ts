@@ -98,19 +98,20 @@ export class CredentialReader {
   #attempt(credential: string, isFromUrl: boolean, now: number): Attempt {
     const json = this.#verifier.verify(credential, now, isFromUrl)
     const verdict: NativeVerdict = JSON.parse(json)
-    const keys = verdict[1] === null ? undefined : this.keySources[verdict[1]]
+    const keys =
+      typeof verdict.provider === 'number' ? this.keySources[verdict.provider] : undefined
     return { credential, isFromUrl, verdict, json, now, keys }
   }
 
   #conclude(attempt: Attempt): Caller {
     const { verdict } = attempt
-    switch (verdict[0]) {
+    switch (verdict.kind) {
       case 'refused':
-        return { kind: 'refused', result: reject(verdict[2], verdict[3]) }
+        return { kind: 'refused', result: reject(verdict.code, verdict.error) }
       case 'service':
-        return { kind: 'service', result: secretResult('service', `service:${verdict[2]}`) }
+        return { kind: 'service', result: secretResult('service', `service:${verdict.name}`) }
       case 'api-key':
-        return { kind: 'unchecked-api-key', hash: verdict[2] }
+        return { kind: 'unchecked-api-key', hash: verdict.hash }
     }
     const caller = this.#toCaller(verdict)
     this.#cache?.keep(attempt, caller)
@@ -124,4 +125,4 @@ const keysUnavailable = (): Caller => ({
 })
 
 const isKeyFault = ({ verdict }: Attempt): boolean =>
-  verdict[0] === 'refused' && KEY_FAULTS.includes(verdict[2])
+  verdict.kind === 'refused' && KEY_FAULTS.includes(verdict.code)

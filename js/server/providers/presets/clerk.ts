@@ -1,0 +1,86 @@
+import { invalidOption } from '../../../common/options.js'
+import { readSetting } from '../../../common/settings.js'
+import { all, any, claim, header, invalidClaims, loginIncomplete, not } from '../conditions.js'
+import { definePreset, type Setting } from '../preset.js'
+import { isAny, readEach, splitList } from '../preset-values.js'
+
+const IS_MACHINE = claim('sub').startsWith('mch_')
+
+// Clerk marks each kind of token that its one key signs with a `cat` header.
+const IS_OTHER_KIND = any(
+  header('typ').isOtherThan('JWT'),
+  all(not(IS_MACHINE), header('cat').isOtherThan('cl_B7d4PD111AAA')),
+  all(IS_MACHINE, header('cat').isOtherThan('cl_B7d4PD333AAA')),
+)
+
+interface Options {
+  publishableKey: Setting
+  /** The origins of your pages, of which `azp` must be one. `null` turns the check off. */
+  authorizedParties: Setting | readonly string[] | null
+}
+
+/**
+ * Clerk's session tokens. Its machine tokens are `service`.
+ *
+ * @example
+ * providers.clerk({
+ *   publishableKey: process.env.CLERK_PUBLISHABLE_KEY,
+ *   authorizedParties: ['https://example.com'],
+ * })
+ */
+export const clerk = definePreset<Options>({
+  name: 'clerk',
+  settings: {
+    publishableKey: { variables: ['CLERK_PUBLISHABLE_KEY', 'NEXT_PUBLIC_CLERK_PUBLISHABLE_KEY'] },
+    authorizedParties: {
+      variables: ['CLERK_AUTHORIZED_PARTIES'],
+      parse: (text) => (isAny(text) ? null : splitList(text)),
+    },
+  },
+  facts({ publishableKey, authorizedParties }) {
+    const issuer = `https://${readHost(publishableKey)}`
+    return {
+      issuer,
+      audience: null,
+      jwksUrl: `${issuer}/.well-known/jwks.json`,
+      algorithms: ['RS256'],
+      otherKinds: [
+        invalidClaims(IS_OTHER_KIND, "Token is not a session token, but a template's or OAuth's"),
+      ],
+      refusals: [
+        ...requireParties(authorizedParties),
+        loginIncomplete(claim('sts').is('pending'), 'The session has a task still to be done'),
+      ],
+      user: { machine: IS_MACHINE, scopeClaims: ['scope', 'scp', 'scopes'] },
+    }
+  },
+})
+
+function readHost(publishableKey: unknown): string {
+  const key = readSetting('publishableKey', publishableKey)
+  const [, encoded = ''] = /^pk_(?:test|live)_([A-Za-z\d+/]+)=*$/.exec(key) ?? []
+  const decoded = encoded.length % 4 === 1 ? '' : atob(encoded)
+  if (/^[a-z\d-]+(\.[a-z\d-]+)+\$$/i.test(decoded)) return decoded.slice(0, -1).toLowerCase()
+  const found = key.startsWith('sk_') ? ', not the secret key' : ''
+  throw invalidOption(`publishableKey must be the whole pk_test_… or pk_live_… key${found}`)
+}
+
+/** A machine's token comes from no page. */
+function requireParties(parties: unknown) {
+  if (parties === null) return []
+  if (parties === undefined) {
+    throw invalidOption("authorizedParties must list your pages' origins; null turns the check off")
+  }
+  const isKnown = claim('azp').is(...readEach('authorizedParties', parties, readOrigin))
+  const message = "Token's azp claim is missing or not among the authorized parties"
+  return [invalidClaims(not(any(IS_MACHINE, isKnown)), message)]
+}
+
+function readOrigin(name: string, value: unknown): string {
+  const text = readSetting(name, value)
+  if (!/^[a-z][a-z\d+.-]*:\/\/[^\s/?#*,@]+\/?$/i.test(text) || !URL.canParse(text)) {
+    throw invalidOption(`${name} must be one origin, such as https://example.com, with no path`)
+  }
+  // `URL` knows no origin for the scheme of an extension or an app.
+  return /^https?:/i.test(text) ? new URL(text).origin : text.replace(/\/$/, '')
+}

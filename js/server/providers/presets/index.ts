@@ -1,0 +1,13 @@
+// The list of presets. `providers`, `fromEnv` and the command line are all built from it.
+export { auth0 } from './auth0.js'
+export { betterAuth } from './better-auth.js'
+export { clerk } from './clerk.js'
+export { cognito } from './cognito.js'
+export { convex } from './convex.js'
+export { dynamic } from './dynamic.js'
+export { entra } from './entra.js'
+export { firebase } from './firebase.js'
+export { privy } from './privy.js'
+export { stack } from './stack.js'
+export { supabase } from './supabase.js'
+export { workos } from './workos.js'

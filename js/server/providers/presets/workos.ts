@@ -1,0 +1,52 @@
+import { any, claim, invalidClaims } from '../conditions.js'
+import { definePreset, type Setting } from '../preset.js'
+import { readDomain, readEach, readId, splitList } from '../preset-values.js'
+
+const API = 'https://api.workos.com'
+
+/** The id may be that of the environment's default application. Only the keys tell whose it is. */
+function issuersAt(address: string, id: string): string[] {
+  const { origin } = new URL(address)
+  const paths = ['user_management', 'sso', 'convex'].flatMap((path) => [
+    `/${path}/${id}`,
+    `/${path}/client_{ulid}`,
+  ])
+  return [address, ...['', '/', ...paths].map((path) => origin + path)]
+}
+
+interface Options {
+  clientId: Setting
+  /** A custom authentication domain. Its issuers are accepted beside WorkOS's own. */
+  domain?: string | readonly string[] | undefined
+}
+
+/**
+ * WorkOS AuthKit's access tokens, which have no audience. Agents and applications are `service`.
+ *
+ * @example
+ * providers.workos({ clientId: process.env.WORKOS_CLIENT_ID })
+ */
+export const workos = definePreset<Options>({
+  name: 'workos',
+  settings: {
+    clientId: { variables: ['WORKOS_CLIENT_ID'] },
+    domain: { variables: ['WORKOS_ISSUER'], isOptional: true, parse: splitList },
+  },
+  facts({ clientId, domain }) {
+    const id = readId('clientId', clientId)
+    const custom = domain === undefined ? [] : readEach('domain', domain, readDomain)
+    return {
+      issuer: [`${API}/user_management/${id}`, API],
+      issuerPatterns: [API, ...custom].flatMap((address) => issuersAt(address, id)),
+      audience: null,
+      jwksUrl: `${API}/sso/jwks/${id}`,
+      algorithms: ['RS256'],
+      otherKinds: [
+        invalidClaims(claim('sub_type').exists(), "Token is a widget's, not an access token"),
+      ],
+      user: {
+        machine: any(claim('sub_profile').isOtherThan('user'), claim('sub').startsWith('client_')),
+      },
+    }
+  },
+})
