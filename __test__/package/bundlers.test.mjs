@@ -1,22 +1,30 @@
 import assert from 'node:assert/strict'
-import { execFileSync } from 'node:child_process'
+import { execFileSync, spawnSync } from 'node:child_process'
+import { readdirSync, rmSync } from 'node:fs'
+import { createRequire } from 'node:module'
 import { join } from 'node:path'
 import { test } from 'node:test'
 import { runInNewContext } from 'node:vm'
 import { build } from 'esbuild'
-import { scratchFolder } from '../../scripts/release/scratch.mjs'
+import { ALL_ENTRIES, PEER_NAMES } from '../../scripts/release/entry-points.mjs'
+import { stageMain, stagePlatform } from '../../scripts/release/pack.mjs'
+import { createApp, scratchFolder } from '../../scripts/release/scratch.mjs'
+import { BINARY, hostTarget } from '../../scripts/release/targets.mjs'
 import { root } from '../../scripts/run.mjs'
 
 const bundle = (contents, options) =>
   build({ stdin: { contents, resolveDir: root }, bundle: true, logLevel: 'silent', ...options })
 
-const ENTRIES_WITH_ADDON = {
-  'local-first-identity': 'verifyLocalFirstIdentityProof',
-  'local-first-identity/server': 'createAuthenticator',
-  'local-first-identity/express': 'requireAuth',
-  'local-first-identity/hono': 'requireAuth',
-  'local-first-identity/better-auth': 'localFirstIdentity',
+/** Each entry that loads the addon in Node, with one of its exports. */
+const ENTRIES_WITH_ADDON = {}
+for (const entry of ALL_ENTRIES) {
+  const options = { platform: 'node', loader: { '.node': 'empty' }, write: false, metafile: true }
+  const { metafile } = await bundle(`require('${entry}')`, { ...options, external: PEER_NAMES })
+  if (Object.keys(metafile.inputs).some((file) => file.endsWith(BINARY))) {
+    ENTRIES_WITH_ADDON[entry] = Object.keys(createRequire(import.meta.url)(entry))[0]
+  }
 }
+assert.ok('local-first-identity/server' in ENTRIES_WITH_ADDON)
 
 const RUNTIMES_WITHOUT_ADDONS = {
   'a browser': { platform: 'browser' },
@@ -54,4 +62,37 @@ test('a bundle for Node works when the bundler copies the binary', async () => {
   const outfile = join(scratchFolder(), 'server.cjs')
   await bundle(PRINT_SECRET, { platform: 'node', loader: { '.node': 'copy' }, outfile })
   assert.match(String(execFileSync(process.execPath, [outfile])), /^[\w-]{43}\s+$/)
+})
+
+test("an ESM bundle of a release loads its copy of the platform's binary, or says that it is gone", async () => {
+  const app = createApp()
+  const target = { ...hostTarget(), binary: join(root, BINARY) }
+  stageMain(join(app, 'node_modules/local-first-identity'))
+  stagePlatform(target, join(app, 'node_modules', target.packageName))
+
+  const folder = join(scratchFolder(), 'a folder #1')
+  const outfile = join(folder, 'server.mjs')
+  const contents = `import { generateSecret } from 'local-first-identity'
+    console.log(generateSecret(), typeof new Error().stack, Error.stackTraceLimit)`
+  await bundle('', {
+    stdin: { contents, resolveDir: app },
+    platform: 'node',
+    format: 'esm',
+    loader: { '.node': 'copy' },
+    sourcemap: true,
+    outfile,
+  })
+  for (const flags of [[], ['--enable-source-maps']]) {
+    const printed = execFileSync(process.execPath, [...flags, '--stack-trace-limit=0', outfile])
+    assert.match(String(printed), /^[\w-]{43} string 0\s+$/)
+  }
+
+  rmSync(
+    join(
+      folder,
+      readdirSync(folder).find((file) => file.endsWith('.node')),
+    ),
+  )
+  const { stderr } = spawnSync(process.execPath, [outfile], { encoding: 'utf8' })
+  assert.match(stderr, /code: 'addon-not-installed'/)
 })

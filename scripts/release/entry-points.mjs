@@ -11,15 +11,15 @@ export const ALL_ENTRIES = Object.keys(manifest.exports)
   .filter((subpath) => subpath !== './package.json')
   .map(specifier)
 
-const peerNames = Object.keys(manifest.peerDependenciesMeta)
+export const PEER_NAMES = Object.keys(manifest.peerDependenciesMeta)
 
 /** All but those named after a peer, as `/hono` and `/better-auth/client` are. */
 export const ENTRIES_WITHOUT_PEERS = ALL_ENTRIES.filter(
-  (entry) => !peerNames.includes(entry.split('/')[1] ?? ''),
+  (entry) => !PEER_NAMES.includes(entry.split('/')[1] ?? ''),
 )
 
 /** The optional peers, in the versions that the tests use. */
-export const PEERS = peerNames.map(
+export const PEERS = PEER_NAMES.map(
   (name) => `${name}@${readManifest(join(root, 'node_modules', name)).version}`,
 )
 
