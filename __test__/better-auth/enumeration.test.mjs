@@ -31,6 +31,8 @@ for (const [database, open] of DATABASES) {
       const owner = newDevice()
       const known = newEmail()
       await observe(app, known, owner.proof())
+      const { internalAdapter } = await app.auth.$context
+      await internalAdapter.updateUser(owner.id, { emailVerified: true })
 
       async function alike(proof) {
         const seen = await observe(app, known, proof)

@@ -2,22 +2,27 @@
 // a route can skip them all. So the last word on a new user is had at the adapter.
 import type { AuthContext, GenericEndpointContext } from 'better-auth'
 import * as api from 'better-auth/api'
-import { ADMISSION, admit } from './admission.js'
+import { ADMISSION, admit, askAhead, type AdmissionRules } from './admission.js'
 import { hiddenRefusal } from './enumeration.js'
-import { insertProvenUser, type CreateQuery, type Refuse, type Writer } from './proven-user.js'
+import type { Database, Mark } from './marks.js'
+import { insertProvenUser, type CreateQuery, type Refuse } from './proven-user.js'
 import { refusal } from './refusal.js'
+import type { Unguarded } from './unused-sign-up.js'
 
 type Adapter = AuthContext['adapter']
 
 /** Lasts for one transaction, or for one write outside any. */
 type Scope = { heldIds: string[]; hidRefusal: boolean }
 
-const withCreate = <Base extends Writer>(
+export const overriding = <Base extends object>(base: Base, members: object): Base =>
+  Object.assign(Object.create(base), base, members)
+
+const withCreate = <Base extends Database>(
   base: Base,
   create: (query: CreateQuery) => Promise<unknown>,
-): Base => Object.assign(Object.create(base), base, { create })
+): Base => overriding(base, { create })
 
-const isUserModel = ({ tables }: AuthContext, model: string): boolean =>
+export const isUserModel = ({ tables }: AuthContext, model: string): boolean =>
   model === 'user' || model === tables.user?.modelName
 
 // BetterAuth has request state only while it serves a call, and this throws without it.
@@ -28,14 +33,18 @@ const isServingCall = (): Promise<boolean> =>
   )
 
 /** Guards the adapter in place, since BetterAuth finds its schema check by the adapter's identity. */
-export function guardAdapter(context: AuthContext, required: boolean): void {
-  const { adapter, logger } = context
+export function guardAdapter(
+  context: AuthContext,
+  required: boolean,
+  hasAccounts: boolean,
+): Unguarded {
+  const { adapter } = context
   const unguarded = withCreate(adapter, adapter.create.bind(adapter))
   // The memory adapter has no unique keys, and its transactions are snapshots, of which the last
   // overwrites the others. So an id is held here from its insert until the live tables show it.
   const inFlight = adapter.id === 'memory' ? new Set<string>() : undefined
 
-  async function create(query: CreateQuery, writer: Writer, scope: Scope): Promise<unknown> {
+  async function create(query: CreateQuery, writer: Database, scope: Scope): Promise<unknown> {
     if (!isUserModel(context, query.model)) return writer.create(query)
     const { [ADMISSION]: admission, ...data } = query.data
     // Written through a handle on the adapter that knows nothing of the request, or of its proof.
@@ -52,7 +61,10 @@ export function guardAdapter(context: AuthContext, required: boolean): void {
     scope.heldIds.push(id)
     // A database is asked on the writer's connection: racing transactions may hold all the others.
     const reader = inFlight ? unguarded : writer
-    return insertProvenUser({ ...query, data }, id, { writer, reader, logger, refuse })
+    const marks: Mark[] = hasAccounts ? ['unused'] : []
+    // Any other sign-up either gets its session at once, or has nothing left to verify.
+    if (isHidden) marks.push('replaceable')
+    return insertProvenUser({ ...query, data }, id, { context, writer, reader, marks, refuse })
   }
 
   async function inScope<Result>(work: (scope: Scope) => Promise<Result>): Promise<Result> {
@@ -84,19 +96,28 @@ export function guardAdapter(context: AuthContext, required: boolean): void {
     create: (query: CreateQuery) => inScope((scope) => create(query, unguarded, scope)),
     transaction,
   })
+  return {
+    context,
+    database: unguarded,
+    atomically: (work) =>
+      unguarded.transaction((inner) => work(inner === adapter ? unguarded : inner)),
+  }
 }
 
 /** Gives one request an adapter that admits users which a route writes past the database hooks. */
-export function admitDirectWrites(ctx: GenericEndpointContext, required: boolean): void {
-  const admitting = <Base extends Writer>(writer: Base): Base =>
+export function admitDirectWrites(ctx: GenericEndpointContext, rules: AdmissionRules): void {
+  const admitting = <Base extends Database>(writer: Base): Base =>
     withCreate(writer, async (query) => {
       const { model, data } = query
       if (!isUserModel(ctx.context, model) || data[ADMISSION]) return writer.create(query)
-      const admitted = { ...data, ...(await admit(data, ctx, required)) }
+      const admitted = { ...data, ...(await admit(data, ctx, rules)) }
       return writer.create({ ...query, data: admitted, forceAllowId: true })
     })
 
   const { adapter } = ctx.context
   ctx.context.adapter = admitting(adapter)
-  ctx.context.adapter.transaction = (work) => adapter.transaction((inner) => work(admitting(inner)))
+  ctx.context.adapter.transaction = async (work) => {
+    await askAhead(ctx, rules.gate)
+    return adapter.transaction((inner) => work(admitting(inner)))
+  }
 }

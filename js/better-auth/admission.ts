@@ -2,8 +2,10 @@
 import type { GenericEndpointContext } from 'better-auth'
 import { claimInOAuthState, claimInRequest, type Claim } from './claim.js'
 import { hidesAccounts } from './enumeration.js'
+import type { IdGate } from './id-gate.js'
 import { claimForLink, OPEN_LINK_PATH } from './magic-link.js'
 import { refusal } from './refusal.js'
+import { notesOf } from './request-notes.js'
 
 /** Rides on a new user's fields, through the app's hooks, to the adapter. No client can set it. */
 export const ADMISSION = Symbol('local-first admission')
@@ -12,6 +14,11 @@ interface ProvenAdmission {
   id: string
   /** Whether a failure to store the user must look like a success. */
   isHidden: boolean
+}
+
+export interface AdmissionRules {
+  required: boolean
+  gate: IdGate
 }
 
 export type NewUser = Record<string, unknown> & { [ADMISSION]?: ProvenAdmission | 'unproven' }
@@ -27,10 +34,11 @@ const OTHER_BROWSER =
 export async function admit(
   user: NewUser,
   ctx: GenericEndpointContext | null | undefined,
-  required: boolean,
+  rules: AdmissionRules,
 ): Promise<NewUser> {
   // Outside any route: the app's own code, such as a seed script.
   if (!ctx) return ANY_ID
+  notesOf(ctx).createsUser = true
   // A proof sent here would be the admin's own, not the new user's.
   if (ctx.path === '/admin/create-user' && ctx.context.hasPlugin('admin')) {
     return ctx.request || ctx.headers ? ORDINARY_ID : ANY_ID
@@ -40,19 +48,28 @@ export async function admit(
 
   const isLink = ctx.path === OPEN_LINK_PATH
   const claim =
-    claimInRequest(ctx) ?? (await (isLink ? claimForLink(ctx, user.email) : claimInOAuthState()))
-  const id = checkClaim(claim, required, isLink ? OTHER_BROWSER : undefined)
+    claimInRequest(ctx) ?? (await (isLink ? claimForLink(ctx, user.email) : claimInOAuthState(ctx)))
+  const id = await checkClaim(ctx, claim, rules, isLink ? OTHER_BROWSER : undefined)
   if (id === undefined) return ORDINARY_ID
   return { id, [ADMISSION]: { id, isHidden: hidesAccounts(ctx) } }
 }
 
-/** Gives the proven id, if any. Throws for a bad proof, and for a missing one that is required. */
-export function checkClaim(
+/** Gives the proven id, if any. Throws for a bad proof, a missing one that is required, or a refused id. */
+export async function checkClaim(
+  ctx: GenericEndpointContext,
   claim: Claim | undefined,
-  required: boolean,
+  { required, gate }: AdmissionRules,
   whenMissing?: string,
-): string | undefined {
+): Promise<string | undefined> {
   if (claim?.error !== undefined) throw refusal('INVALID_PROOF', claim.error)
   if (!claim && required) throw refusal('PROOF_REQUIRED', whenMissing)
+  const refused = claim && (await gate(ctx, claim.id))
+  if (refused) throw refused
   return claim?.id
+}
+
+/** Has the gate's answer ready, for a route that is about to open a transaction. */
+export async function askAhead(ctx: GenericEndpointContext, gate: IdGate): Promise<void> {
+  const id = (claimInRequest(ctx) ?? (await claimInOAuthState(ctx)))?.id
+  if (id !== undefined) await gate(ctx, id)
 }

@@ -12,7 +12,9 @@ import type { SignUpProofVerifier } from '../server/verify/sign-up-proof.js'
 export type Claim = { id: string; error?: undefined } | { id?: undefined; error: string }
 
 /** What a hook sees after the route: `returned` is its answer, or the error that it threw. */
-export type AfterRoute = GenericEndpointContext & { context: { returned?: unknown } }
+export type AfterRoute = GenericEndpointContext & {
+  context: { returned?: unknown; responseHeaders?: Headers | undefined }
+}
 
 // A symbol, so that nothing parsed from a request can stand in its place.
 const CLAIM = Symbol('local-first claim')
@@ -42,8 +44,21 @@ export function claimInRequest(ctx: GenericEndpointContext): Claim | undefined {
 }
 
 /** Reads `serverContext` alone: the rest of the state is the client's `additionalData`. */
-export async function claimInOAuthState(): Promise<Claim | undefined> {
-  return toClaim((await api.getOAuthState())?.serverContext?.[STATE_KEY])
+export async function claimInOAuthState(ctx: GenericEndpointContext): Promise<Claim | undefined> {
+  const state = await api.getOAuthState()
+  const claim = toClaim(state?.serverContext?.[STATE_KEY])
+  return claim && (await beganInThisBrowser(ctx, state?.oauthState)) ? claim : undefined
+}
+
+/**
+ * BetterAuth's own check, which `oAuthProxy` and `skipStateCookieCheck` turn off. Without it, someone
+ * could pass on the address of a sign-in that they began, and plant their id on another's account.
+ */
+async function beganInThisBrowser(ctx: GenericEndpointContext, state: unknown): Promise<boolean> {
+  const { oauthConfig, createAuthCookie, secret } = ctx.context
+  if (oauthConfig.storeStateStrategy === 'cookie') return true
+  const cookie = await ctx.getSignedCookie(createAuthCookie('state').name, secret)
+  return Boolean(cookie) && cookie === state
 }
 
 /** Narrows a claim that this server stored or signed earlier. */

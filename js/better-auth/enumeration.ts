@@ -4,6 +4,8 @@ import type { GenericEndpointContext } from 'better-auth'
 import * as api from 'better-auth/api'
 import { isRecord } from '../common/options.js'
 import { claimInRequest, type AfterRoute } from './claim.js'
+import { notesOf } from './request-notes.js'
+import { findUser, removeReplaceable, type Unguarded } from './unused-sign-up.js'
 import { ERROR_CODES, type ErrorCodes } from './wire.js'
 
 /** BetterAuth's own condition for a made-up success in place of "this user exists". */
@@ -24,4 +26,23 @@ export function answerWithProvenId(ctx: AfterRoute): object | undefined {
   const { returned } = ctx.context
   if (id === undefined || !isRecord(returned) || !isRecord(returned.user)) return undefined
   return { ...returned, user: { ...returned.user, id } }
+}
+
+/**
+ * A new address replaces the proof's earlier sign-up, so a known one must remove it too. Otherwise
+ * the first address's verification link would work for a known second address, and fail for a new one.
+ */
+export async function removeEarlierSignUp(
+  { context, atomically }: Unguarded,
+  ctx: AfterRoute,
+): Promise<void> {
+  const earlier = notesOf(ctx).earlierSignUp
+  if (!earlier || api.isAPIError(ctx.context.returned)) return
+  if (earlier.email === String(ctx.body.email).toLowerCase()) return
+  await atomically(async (database) => {
+    const user = await findUser(database, earlier.id)
+    if (user?.email === earlier.email) await removeReplaceable(context, database, user)
+  }).catch((error) => {
+    context.logger.error('local-first-identity could not remove an unverified sign-up', error)
+  })
 }

@@ -1,22 +1,47 @@
-import type { BetterAuthPlugin, GenericEndpointContext } from 'better-auth'
+import type { AuthContext, BetterAuthPlugin, GenericEndpointContext } from 'better-auth'
 import * as api from 'better-auth/api'
-import { checkBoolean, checkOptionNames } from '../common/options.js'
+import {
+  checkBoolean,
+  checkOptionalFunction,
+  checkOptionNames,
+  invalidOption,
+  isRecord,
+  kindOf,
+} from '../common/options.js'
+import {
+  checkTimeoutSeconds,
+  DEFAULT_CALLBACK_TIMEOUT_SECONDS,
+} from '../server/store/callback-deadline.js'
 import { createSignUpProofVerifier } from '../server/verify/sign-up-proof.js'
-import { admitDirectWrites, guardAdapter } from './adapter-guard.js'
-import { admit, checkClaim } from './admission.js'
+import type { Authenticator } from '../server/verify/types.js'
+import { admitDirectWrites } from './adapter-guard.js'
+import { checkResetToken, RESET_PATH, verifyByAddress } from './address-binding.js'
+import { checkClaim } from './admission.js'
 import { claimInRequest, recordClaim } from './claim.js'
-import { answerWithProvenId, hidesAccounts } from './enumeration.js'
+import { answerWithProvenId, hidesAccounts, removeEarlierSignUp } from './enumeration.js'
+import { ADDRESS_PATHS, freeAddress } from './first-session.js'
+import { createIdGate } from './id-gate.js'
+import { install, installationOf } from './installation.js'
 import {
   clearUsedClaim,
   OPEN_LINK_PATH,
   REQUEST_LINK_PATH,
   storeClaimForLink,
 } from './magic-link.js'
-import { checkSetup } from './setup.js'
+import { notesOf } from './request-notes.js'
 import { ERROR_CODES, PLUGIN_ID, type ErrorCodes } from './wire.js'
 
 /** For `localFirstIdentity`. */
 export interface LocalFirstIdentityOptions {
+  /**
+   * Your API's authenticator, with `accounts`. A user's secret then stops working at their first
+   * session, ban or password reset, and their account is closed when they are deleted.
+   */
+  authenticator?: Authenticator | undefined
+  /** Asked before a sign-up. Anything but `true` refuses the id as `ID_TAKEN`. */
+  accept?: ((id: string) => boolean | PromiseLike<boolean>) | undefined
+  /** How long `accept` may take. Default 5. */
+  callbackTimeoutSeconds?: number | undefined
   /** What proofs are minted for. It must differ from the app id. Default `betterauth-signup`. */
   audience?: string | undefined
   /** With `false`, a sign-up that has no proof gets an ordinary id. Default `true`. */
@@ -33,7 +58,15 @@ export interface LocalFirstIdentityPlugin extends Pick<BetterAuthPlugin, 'init' 
   $ERROR_CODES: ErrorCodes
 }
 
-const OPTIONS = ['audience', 'required', 'maxTtlSeconds', 'clockToleranceSeconds']
+const OPTIONS = [
+  'authenticator',
+  'accept',
+  'callbackTimeoutSeconds',
+  'audience',
+  'required',
+  'maxTtlSeconds',
+  'clockToleranceSeconds',
+]
 
 /**
  * A BetterAuth plugin that gives each new user the local-first id which they prove, on every route
@@ -42,48 +75,73 @@ const OPTIONS = ['audience', 'required', 'maxTtlSeconds', 'clockToleranceSeconds
  * @example
  * const auth = betterAuth({
  *   emailAndPassword: { enabled: true },
- *   plugins: [localFirstIdentity(), jwt()],
+ *   plugins: [localFirstIdentity({ authenticator }), jwt()],
  * })
  */
 export function localFirstIdentity(
   options: LocalFirstIdentityOptions = {},
 ): LocalFirstIdentityPlugin {
   checkOptionNames('localFirstIdentity', options, OPTIONS)
-  const { audience = 'betterauth-signup', required = true, ...limits } = options
+  const {
+    authenticator,
+    accept,
+    callbackTimeoutSeconds = DEFAULT_CALLBACK_TIMEOUT_SECONDS,
+    audience = 'betterauth-signup',
+    required = true,
+    ...limits
+  } = options
+  if (authenticator !== undefined && !(isRecord(authenticator) && 'verify' in authenticator)) {
+    throw invalidOption(
+      `authenticator must be what createAuthenticator returns, not ${kindOf(authenticator)}`,
+    )
+  }
+  checkOptionalFunction('accept', accept)
+  checkTimeoutSeconds('callbackTimeoutSeconds', callbackTimeoutSeconds)
   checkBoolean('required', required)
   const verify = createSignUpProofVerifier({ audience, ...limits })
+  const gate = createIdGate(
+    accept,
+    callbackTimeoutSeconds,
+    (ctx) => installationOf(ctx).accounts?.ids,
+  )
+  const rules = { required, gate }
 
   async function beforeRoute(ctx: GenericEndpointContext): Promise<void> {
+    const { unguarded, accounts } = installationOf(ctx)
+    await accounts?.retryIfDue()
     await recordClaim(ctx, verify)
-    admitDirectWrites(ctx, required)
-    // Refused before the address is looked up, a known and a new one get the same clear error.
-    if (hidesAccounts(ctx)) checkClaim(claimInRequest(ctx), required)
+    admitDirectWrites(ctx, rules)
+    verifyByAddress(ctx)
+
+    if (hidesAccounts(ctx)) {
+      // Refused before the address is looked up, a known and a new one get the same clear error.
+      const id = await checkClaim(ctx, claimInRequest(ctx), rules)
+      if (id) notesOf(ctx).earlierSignUp = await ctx.context.internalAdapter.findUserById(id)
+    }
+    if (accounts && ADDRESS_PATHS.includes(ctx.path))
+      await freeAddress(unguarded, accounts.ids, ctx)
+    if (ctx.path === RESET_PATH) {
+      const userId = await checkResetToken(ctx)
+      if (userId) await accounts?.retire(userId)
+    }
+  }
+
+  async function afterHiddenSignUp(ctx: GenericEndpointContext): Promise<object | undefined> {
+    await removeEarlierSignUp(installationOf(ctx).unguarded, ctx)
+    return answerWithProvenId(ctx)
   }
 
   return {
     id: PLUGIN_ID,
     $ERROR_CODES: ERROR_CODES,
-
-    init(context) {
-      checkSetup(context)
-      guardAdapter(context, required)
-      return {
-        options: {
-          databaseHooks: {
-            user: {
-              create: { before: async (user, ctx) => ({ data: await admit(user, ctx, required) }) },
-            },
-          },
-        },
-      }
-    },
+    init: (context: AuthContext) => install(context, rules, authenticator),
 
     hooks: {
       before: [{ matcher: () => true, handler: api.createAuthMiddleware(beforeRoute) }],
       after: [
         {
           matcher: hidesAccounts,
-          handler: api.createAuthMiddleware(async (ctx) => answerWithProvenId(ctx)),
+          handler: api.createAuthMiddleware(afterHiddenSignUp),
         },
         {
           matcher: ({ path }) => path === REQUEST_LINK_PATH,

@@ -2,8 +2,9 @@
 import type { AuthContext } from 'better-auth'
 import { isRecord } from '../common/options.js'
 import type { NewUser } from './admission.js'
+import { byField, marksIn, type Database, type Mark } from './marks.js'
+import { findUser, removeReplaceable, type StoredUser } from './unused-sign-up.js'
 
-export type Writer = Pick<AuthContext['adapter'], 'create' | 'findOne' | 'delete'>
 export type CreateQuery = {
   model: string
   data: NewUser
@@ -14,29 +15,32 @@ export type CreateQuery = {
 export type Refuse = (code: 'ID_TAKEN' | 'ID_NOT_KEPT') => Error
 
 interface Surroundings {
-  writer: Writer
+  context: AuthContext
+  writer: Database
   /** Where to look for a user who has the id already. */
-  reader: Writer
-  logger: AuthContext['logger']
+  reader: Database
+  /** What to record about the new user. */
+  marks: readonly Mark[]
   refuse: Refuse
 }
 
 export async function insertProvenUser(
   query: CreateQuery,
   id: string,
-  { writer, reader, logger, refuse }: Surroundings,
+  surroundings: Surroundings,
 ): Promise<unknown> {
-  const byId = (value: string) => ({ model: query.model, where: [{ field: 'id', value }] })
-  const isTaken = async () => Boolean(await reader.findOne(byId(id)))
+  const { context, writer, reader, marks, refuse } = surroundings
+  const isTaken = async () => Boolean(await findUser(reader, id))
   const notKept = (cause: string) => {
-    logger.error(`local-first-identity refused a sign-up: ${cause}`)
+    context.logger.error(`local-first-identity refused a sign-up: ${cause}`)
     return refuse('ID_NOT_KEPT')
   }
 
   if (query.data.id !== id) {
     throw notKept('a databaseHooks.user.create.before hook replaced the proven id')
   }
-  if (await isTaken()) throw refuse('ID_TAKEN')
+  const earlier = await findUser(reader, id)
+  if (earlier && !(await makeWay(earlier, surroundings))) throw refuse('ID_TAKEN')
 
   let created: { id?: string }
   try {
@@ -49,9 +53,21 @@ export async function insertProvenUser(
   }
 
   // A database with its own UUID type may give it back in capitals.
-  if (created.id === undefined || created.id.toLowerCase() === id) return created
-  await writer.delete(byId(created.id))
-  throw notKept('the database stored another id; the id column of users must take a given UUID')
+  if (created.id !== undefined && created.id.toLowerCase() !== id) {
+    await writer.delete(byField('user', 'id', created.id))
+    throw notKept('the database stored another id; the id column of users must take a given UUID')
+  }
+  for (const mark of marks) await marksIn(context, writer).put(mark, id)
+  return created
+}
+
+async function makeWay(earlier: StoredUser, { context, writer, reader }: Surroundings) {
+  // The writer may be a snapshot from before the user's first session.
+  if (!(await marksIn(context, reader).has('replaceable', earlier.id))) return false
+  return removeReplaceable(context, writer, earlier).catch((error) => {
+    context.logger.error('local-first-identity could not replace an unverified sign-up', error)
+    return false
+  })
 }
 
 const POSTGRES_UNIQUE_VIOLATION = '23505'

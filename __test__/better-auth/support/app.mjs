@@ -51,8 +51,8 @@ function invitations() {
   return { id: 'invitations', endpoints }
 }
 
-/** `plugin` holds our plugin's options; the rest is laid over BetterAuth's. */
-export async function startApp(t, { open = memory, plugin, linkSeconds, ...overrides } = {}) {
+/** `plugin` holds our plugin's options, or `false` to leave it out. The rest is laid over BetterAuth's. */
+export async function startApp(t, { open = memory, plugin, linkSeconds, jwt, ...overrides } = {}) {
   const oauth = await startOAuthServer(t)
   const inbox = new Map()
   const logs = []
@@ -66,13 +66,18 @@ export async function startApp(t, { open = memory, plugin, linkSeconds, ...overr
       enabled: true,
       // scrypt would take most of these tests' time.
       password: { hash: async (text) => text, verify: async (it) => it.hash === it.password },
+      sendResetPassword: ({ user, token }) => inbox.set(user.email, token),
       ...overrides.emailAndPassword,
     },
+    emailVerification: {
+      sendVerificationEmail: ({ user, url }) => inbox.set(user.email, url),
+      ...overrides.emailVerification,
+    },
     plugins: [
-      localFirstIdentity(plugin),
+      ...(plugin === false ? [] : [localFirstIdentity(plugin)]),
       plugins.admin(),
       plugins.anonymous(),
-      plugins.jwt(),
+      plugins.jwt(jwt),
       plugins.genericOAuth({ config: [oauth.config] }),
       plugins.emailOTP({ sendVerificationOTP: ({ email, otp }) => inbox.set(email, otp) }),
       plugins.magicLink({
@@ -91,5 +96,14 @@ export async function startApp(t, { open = memory, plugin, linkSeconds, ...overr
   const auth = betterAuth({ ...options, database })
   await auth.$context
   const userIds = async () => (await rows('user')).map(({ id }) => id)
-  return { auth, oauth, inbox, logs, rows, sql, userIds, browser: () => createBrowser(auth) }
+  return {
+    auth,
+    oauth,
+    inbox,
+    logs,
+    rows,
+    sql,
+    userIds,
+    browser: () => createBrowser(auth, options.baseURL),
+  }
 }

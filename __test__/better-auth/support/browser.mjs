@@ -1,10 +1,10 @@
 export const BASE_URL = 'http://localhost:3000'
 
 /** Talks to a BetterAuth handler as a browser would, with its own cookies. */
-export function createBrowser(auth) {
+export function createBrowser(auth, baseURL = BASE_URL) {
   const cookies = new Map()
   const headers = () => ({
-    origin: BASE_URL,
+    origin: baseURL,
     cookie: [...cookies].map(([name, value]) => `${name}=${value}`).join('; '),
   })
 
@@ -28,17 +28,17 @@ export function createBrowser(auth) {
   /** `code` and `message` are the error's, from the body or from a redirect's query. */
   async function read(response) {
     const body = await response.json().catch(() => null)
-    const query = new URL(response.headers.get('location') ?? '', BASE_URL).searchParams
+    const query = new URL(response.headers.get('location') ?? '', baseURL).searchParams
     const code = body?.code ?? query.get('error') ?? undefined
     const message = body?.message ?? query.get('error_description')
     return { status: response.status, body, code, message }
   }
 
   const get = async (url, headers) =>
-    read(await fetch(new URL(url, `${BASE_URL}/api/auth/`), { headers }))
+    read(await fetch(new URL(url, `${baseURL}/api/auth/`), { headers }))
   const post = async (path, body, headers) =>
     read(
-      await fetch(`${BASE_URL}/api/auth${path}`, {
+      await fetch(`${baseURL}/api/auth${path}`, {
         method: 'POST',
         headers: { 'content-type': 'application/json', ...headers },
         body: JSON.stringify(body),

@@ -13,6 +13,9 @@ export async function memory() {
     verification: [],
     jwks: [],
     walletAddress: [],
+    twoFactor: [],
+    passkey: [],
+    ssoProvider: [],
   }
   return { database: memoryAdapter(tables), rows: async (table) => [...tables[table]] }
 }
@@ -33,6 +36,21 @@ export async function pglite(options, transaction = true) {
   const dialect = new PGliteDialect(shared)
   const opened = await migrated(shared, { dialect, type: 'postgres', transaction }, options)
   return { ...opened, sql: (script) => shared.exec(script) }
+}
+
+/** Stands in for Redis as BetterAuth's `secondaryStorage`. */
+export function secondaryStorage() {
+  const values = new Map()
+  return {
+    get: (key) => values.get(key) ?? null,
+    set: (key, value) => void values.set(key, value),
+    delete: (key) => void values.delete(key),
+    getAndDelete(key) {
+      const value = values.get(key) ?? null
+      values.delete(key)
+      return value
+    },
+  }
 }
 
 export const DATABASES = Object.entries({

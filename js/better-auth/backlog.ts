@@ -1,0 +1,75 @@
+// Ids whose user has changed and whose account must follow. Each is written in the same transaction
+// as the change, so that neither a crash nor a store that is down can leave a secret alive for good.
+import type { SignUpIds } from '../server/accounts/sign-up-ids.js'
+import { byField, putVerification, type Database } from './marks.js'
+import { findUser, type Unguarded } from './unused-sign-up.js'
+
+const IDENTIFIER = 'local-first-identity:v1:retire'
+// Keeps the entry apart from BetterAuth's tokens, whose value is the bare id.
+const PREFIX = 'user:'
+const RETRY_MS = 60_000
+const RETRIED_AT_ONCE = 100
+
+export interface Entry {
+  userId: string
+  /** Absent where BetterAuth has no verification table. */
+  rowId?: string
+}
+
+export class Backlog {
+  readonly #unguarded: Unguarded
+  readonly #ids: SignUpIds
+  #retryAtMs = 0
+
+  constructor(unguarded: Unguarded, ids: SignUpIds) {
+    this.#unguarded = unguarded
+    this.#ids = ids
+  }
+
+  async add(database: Database, userId: string): Promise<Entry> {
+    if (!this.#unguarded.context.tables.verification) return { userId }
+    return { userId, rowId: (await putVerification(database, IDENTIFIER, PREFIX + userId)).id }
+  }
+
+  /** Never rejects: the change is committed, and BetterAuth must still run what follows it. */
+  async settle(entries: readonly Entry[]): Promise<void> {
+    if (!(await this.#trySettling(entries))) this.#retryAtMs = 0
+  }
+
+  /** Finishes what this or another server left undone. Never rejects. */
+  async retryIfDue(): Promise<void> {
+    const { context, database } = this.#unguarded
+    if (Date.now() < this.#retryAtMs || !context.tables.verification) return
+    this.#retryAtMs = Date.now() + RETRY_MS
+    try {
+      const rows = await database.findMany<{ id: string; value: string }>({
+        ...byField('verification', 'identifier', IDENTIFIER),
+        limit: RETRIED_AT_ONCE,
+      })
+      const entries = rows.map((row) => ({ rowId: row.id, userId: row.value.slice(PREFIX.length) }))
+      if ((await this.#trySettling(entries)) && rows.length === RETRIED_AT_ONCE) this.#retryAtMs = 0
+    } catch (error) {
+      context.logger.error('local-first-identity could not read the ids left to retire', error)
+    }
+  }
+
+  async #trySettling(entries: readonly Entry[]): Promise<boolean> {
+    const { context, database } = this.#unguarded
+    let done = 0
+    try {
+      for (const { userId, rowId } of entries) {
+        // Closing is for good, so it waits until the user is seen to be gone.
+        await ((await findUser(database, userId))
+          ? this.#ids.spend(userId)
+          : this.#ids.close(userId))
+        if (rowId) await database.deleteMany(byField('verification', 'id', rowId))
+        done++
+      }
+      return true
+    } catch (error) {
+      const left = entries.slice(done).map(({ userId }) => userId)
+      context.logger.error(`local-first-identity has yet to retire ${left.join(', ')}`, error)
+      return false
+    }
+  }
+}

@@ -1,0 +1,82 @@
+// A session makes a sign-up final: it can't be replaced any more, and its id is spent.
+import type { GenericEndpointContext, Session } from 'better-auth'
+import * as cookies from 'better-auth/cookies'
+import { isRecord } from '../common/options.js'
+import type { SignUpIds } from '../server/accounts/sign-up-ids.js'
+import { marksIn } from './marks.js'
+import { refusal, storeUnavailable } from './refusal.js'
+import { notesOf } from './request-notes.js'
+import { findUser, removeUser, type Unguarded } from './unused-sign-up.js'
+
+/**
+ * Runs once the session is committed and before its token leaves the server. Any earlier, a rollback
+ * or a later hook could still refuse the session, and the guest would have lost their id for nothing.
+ */
+export async function confirmSession(
+  unguarded: Unguarded,
+  ids: SignUpIds | undefined,
+  session: Session & { impersonatedBy?: unknown },
+  ctx: GenericEndpointContext | null,
+): Promise<void> {
+  if (session.impersonatedBy || ctx?.path === '/sign-in/anonymous') return
+  const { context, database } = unguarded
+  const id = String(session.userId)
+  const marks = marksIn(context, database)
+  try {
+    await marks.take('replaceable', id)
+    if (!ids) return
+    const isOwn = await ids.spend(id).catch((error) => {
+      throw storeUnavailable(context.logger, error)
+    })
+    if (!isOwn) throw await refuseLostId(unguarded, id, ctx)
+    await marks.take('unused', id)
+  } catch (error) {
+    if (ctx?.context.newSession?.session.token === session.token) {
+      cookies.deleteSessionCookie(ctx)
+      ctx.context.setNewSession(null)
+    }
+    await context.internalAdapter.deleteSession(session.token)
+    throw error
+  }
+}
+
+/** The id was closed, or merged into another account. Only a user with no past is removed unasked. */
+async function refuseLostId(
+  { context, database, atomically }: Unguarded,
+  id: string,
+  ctx: GenericEndpointContext | null,
+): Promise<Error> {
+  const user = await findUser(database, id)
+  // BetterAuth has then dropped every earlier way in to this user, as those of a stranger.
+  const hasNewOwner = user?.emailVerified && ctx && notesOf(ctx).unverified.has(id)
+  if (user && (hasNewOwner || (await marksIn(context, database).has('unused', id)))) {
+    if (await atomically((inner) => removeUser(context, inner, user))) {
+      return refusal('SIGN_UP_REMOVED')
+    }
+  }
+  context.logger.error(
+    `local-first-identity: the id of user ${id} is closed or part of another account; remove the user to free their address`,
+  )
+  return refusal('ACCOUNT_CLOSED')
+}
+
+export const ADDRESS_PATHS = ['/sign-up/email', '/sign-in/email-otp', '/sign-in/magic-link']
+
+/** Frees the request's address from an unused sign-up whose id is lost, so that the first try works. */
+export async function freeAddress(
+  { context, database, atomically }: Unguarded,
+  ids: SignUpIds,
+  { body }: GenericEndpointContext,
+): Promise<void> {
+  if (!isRecord(body) || typeof body.email !== 'string') return
+  try {
+    const id = (await context.internalAdapter.findUserByEmail(body.email))?.user.id
+    if (!id || !(await marksIn(context, database).has('unused', id))) return
+    if ((await ids.isFree(id)) || (await ids.spend(id))) return
+    const user = await findUser(database, id)
+    if (user && !user.banned) await atomically((inner) => removeUser(context, inner, user))
+  } catch (error) {
+    // An error would show that the address is known. The session's own check still holds.
+    context.logger.error('local-first-identity could not check an unused sign-up', error)
+  }
+}

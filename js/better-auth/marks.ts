@@ -1,0 +1,50 @@
+// Facts about a user that BetterAuth does not record, kept where it keeps its verification values.
+// "No session yet" can't be read from the sessions, since those get deleted. So a mark is written at
+// sign-up and removed at the first session, and a mark that is missing or lost allows nothing.
+import type { AuthContext } from 'better-auth'
+
+export type Database = Omit<AuthContext['adapter'], 'transaction'>
+
+/** `replaceable`: the id's holder may sign up again. `unused`: nobody has signed in. */
+export type Mark = 'replaceable' | 'unused'
+
+export interface Marks {
+  put(mark: Mark, id: string): Promise<unknown>
+  has(mark: Mark, id: string): Promise<boolean>
+  /** Removes the mark. Of callers that race, one gets `true`. */
+  take(mark: Mark, id: string): Promise<boolean>
+}
+
+// A year, since MySQL's timestamps end in 2038.
+const KEPT_SECONDS = 365 * 24 * 60 * 60
+
+const keyOf = (mark: Mark, id: string): string => `local-first-identity:v1:${mark}:${id}`
+
+export const byField = (model: string, field: string, value: string) => ({
+  model,
+  where: [{ field, value }],
+})
+
+export function putVerification(database: Database, identifier: string, value: string) {
+  const now = new Date()
+  const expiresAt = new Date(now.getTime() + KEPT_SECONDS * 1000)
+  const data = { identifier, value, expiresAt, createdAt: now, updatedAt: now }
+  return database.create<typeof data, { id: string }>({ model: 'verification', data })
+}
+
+/** `database` is the open transaction, if there is one. */
+export function marksIn({ tables, secondaryStorage }: AuthContext, database: Database): Marks {
+  if (secondaryStorage && !tables.verification) {
+    return {
+      put: async (mark, id) => secondaryStorage.set(keyOf(mark, id), 'true', KEPT_SECONDS),
+      has: async (mark, id) => Boolean(await secondaryStorage.get(keyOf(mark, id))),
+      take: async (mark, id) => Boolean(await secondaryStorage.getAndDelete(keyOf(mark, id))),
+    }
+  }
+  const row = (mark: Mark, id: string) => byField('verification', 'identifier', keyOf(mark, id))
+  return {
+    put: (mark, id) => putVerification(database, keyOf(mark, id), 'true'),
+    has: async (mark, id) => Boolean(await database.findOne(row(mark, id))),
+    take: async (mark, id) => Boolean(await database.consumeOne(row(mark, id))),
+  }
+}

@@ -1,0 +1,55 @@
+// Removes a sign-up that nobody has signed in to. The id stays its guest's, so no account is closed,
+// and the app's delete hooks don't run: they would take the guest's data with them.
+import type { AuthContext, User } from 'better-auth'
+import { byField, marksIn, type Database } from './marks.js'
+
+export type StoredUser = User & { banned?: boolean | null }
+
+/** BetterAuth's context, and its adapter as it was before the plugin guarded it. */
+export interface Unguarded {
+  context: AuthContext
+  database: Database
+  atomically<Result>(work: (database: Database) => Promise<Result>): Promise<Result>
+}
+
+export const findUser = (database: Database, id: string): Promise<StoredUser | null> =>
+  database.findOne(byField('user', 'id', id))
+
+/** Removes `user` if the holder of their id may still replace them, and says whether it did. */
+export async function removeReplaceable(
+  context: AuthContext,
+  database: Database,
+  user: StoredUser,
+): Promise<boolean> {
+  if (user.emailVerified || user.banned) return false
+  if (!(await marksIn(context, database).take('replaceable', user.id))) return false
+  return removeUser(context, database, user)
+}
+
+/** Leaves alone a user whose address changed or was verified since `user` was read. */
+export async function removeUser(
+  context: AuthContext,
+  database: Database,
+  { id, email, emailVerified }: StoredUser,
+): Promise<boolean> {
+  const where = Object.entries({ id, email, emailVerified }).map(([field, value]) => ({
+    field,
+    value,
+  }))
+  await database.deleteMany({ model: 'user', where })
+  if (await findUser(database, id)) return false
+
+  // Not every database cascades, and the next user with this id must inherit no way in.
+  for (const [model, { fields }] of Object.entries(context.tables)) {
+    for (const [field, { references }] of Object.entries(fields)) {
+      const cascades =
+        references?.model === 'user' && (references.onDelete ?? 'cascade') === 'cascade'
+      if (cascades) await database.deleteMany(byField(model, field, id))
+    }
+  }
+  if (context.tables.verification) await database.deleteMany(byField('verification', 'value', id))
+  const marks = marksIn(context, database)
+  await marks.take('replaceable', id)
+  await marks.take('unused', id)
+  return true
+}
