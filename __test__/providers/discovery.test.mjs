@@ -23,6 +23,22 @@ test('oidc finds the keys through discovery', async (t) => {
   assertAccepted(await auth.verify(token))
 })
 
+test('discovery goes to the issuer that is an address, wherever it stands', async () => {
+  const [bare, address] = ['accounts.google.com', 'https://accounts.google.com']
+  const replies = {
+    [`${address}/.well-known/openid-configuration`]: {
+      issuer: address,
+      jwks_uri: `${ISSUER}/keys`,
+    },
+    [`${ISSUER}/keys`]: { keys: [signer.jwk] },
+  }
+  const fetch = async (url) => Response.json(replies[url])
+  const provider = providers.oidc({ issuer: [bare, address], audience: AUDIENCE, fetch })
+  const auth = createAuthenticator({ providers: [provider] })
+  for (const iss of [bare, address]) assertAccepted(await auth.verify(await signer.sign({ iss })))
+  assert.throws(() => providers.oidc({ issuer: bare, audience: AUDIENCE }), /whole address/)
+})
+
 const faults = [
   [{ issuer: ISSUER }, /names the issuer "https:\/\/login.example.com", not/],
   [{ issuer: undefined }, /names the issuer null/],

@@ -3,94 +3,9 @@ import { test } from 'node:test'
 import { createAuthenticator, providers } from 'local-first-identity/server'
 import { createSigner, startJwksServer } from '../support/provider.mjs'
 import { assertRefused } from '../support/verdicts.mjs'
+import { PRESETS } from './preset-rows.mjs'
 
-const ID = '0b7e6f3a-52c1-4c7d-9a55-2f4f1d8c6e90'
 const signers = { RS256: await createSigner('RS256'), ES256: await createSigner('ES256') }
-const email = 'a@example.com'
-
-// `good` and `incomplete` list claims to lay over `claims`; `good` pairs them with what results.
-const PRESETS = {
-  dynamic: {
-    options: { environmentId: ID },
-    variable: 'DYNAMIC_ENVIRONMENT_ID',
-    addresses: [
-      `https://app.dynamicauth.com/api/v0/sdk/${ID}/.well-known/jwks`,
-      `https://app.dynamic.xyz/api/v0/sdk/${ID}/.well-known/jwks`,
-    ],
-    alg: 'RS256',
-    claims: { iss: `app.dynamic.xyz/${ID}`, aud: 'https://page.example', scope: 'user:basic' },
-    good: [
-      [{ iss: `app.dynamicauth.com/${ID}`, email }, { email }],
-      [{ verified_credentials: [{ format: 'blockchain' }, { email }] }, { email }],
-    ],
-    incomplete: [
-      { scope: undefined },
-      { scope: 'user:basic requiresAdditionalAuth' },
-      { scopes: ['requiresAdditionalAuth'] },
-    ],
-  },
-  stack: {
-    options: { projectId: ID },
-    variable: 'STACK_PROJECT_ID',
-    addresses: [`https://api.stack-auth.com/api/v1/projects/${ID}/.well-known/jwks.json`],
-    alg: 'ES256',
-    claims: { iss: `https://api.stack-auth.com/api/v1/projects/${ID}`, aud: ID },
-    checksAudience: true,
-    good: [
-      [{ iss: `https://api.hexclave.com/api/v1/projects/${ID}`, email: null }, {}],
-      [
-        { email, email_verified: true, is_anonymous: false },
-        { email, emailVerified: true },
-      ],
-    ],
-    incomplete: [{ is_anonymous: true }, { is_restricted: true }],
-  },
-  privy: {
-    options: { appId: 'cm1app' },
-    variable: 'PRIVY_APP_ID',
-    addresses: [
-      'https://api.privy.io/v1/apps/cm1app/jwks.json',
-      'https://auth.privy.io/api/v1/apps/cm1app/jwks.json',
-    ],
-    alg: 'ES256',
-    claims: { iss: 'privy.io', aud: 'cm1app', sid: 'session-1' },
-    checksAudience: true,
-    good: [[{ sub: 'did:privy:abc' }, { id: 'did:privy:abc' }]],
-    incomplete: [{ sid: undefined }, { sid: 7 }],
-  },
-  betterAuth: {
-    options: { baseURL: 'https://app.example/' },
-    variable: 'BETTER_AUTH_URL',
-    addresses: ['https://app.example/api/auth/jwks'],
-    alg: 'ES256',
-    claims: { iss: 'https://app.example', aud: 'https://app.example' },
-    checksAudience: true,
-    good: [
-      [
-        { email, emailVerified: true },
-        { email, emailVerified: true },
-      ],
-      [{ isAnonymous: true }, { authMode: 'anonymous' }],
-    ],
-  },
-  convex: {
-    options: { siteUrl: 'https://app.convex.site/' },
-    variable: 'CONVEX_SITE_URL',
-    addresses: ['https://app.convex.site/.well-known/jwks.json'],
-    alg: 'RS256',
-    claims: { iss: 'https://app.convex.site', aud: 'convex' },
-    checksAudience: true,
-    good: [[{ sub: 'user-9|login-3' }, { id: 'user-9' }]],
-  },
-  workos: {
-    options: { clientId: 'client_01AB' },
-    variable: 'WORKOS_CLIENT_ID',
-    addresses: ['https://api.workos.com/sso/jwks/client_01AB'],
-    alg: 'RS256',
-    claims: { iss: 'https://api.workos.com/user_management/client_01AB', aud: undefined },
-    good: [[{ iss: 'https://api.workos.com' }, {}]],
-  },
-}
 
 /** A fetch that sends `address` to a stand-in on loopback, and answers 404 for any other. */
 async function standIn(t, address) {
@@ -104,41 +19,60 @@ async function standIn(t, address) {
   return { fetch, asked }
 }
 
+test('every preset has a row', () => {
+  const others = ['oidc', 'jwks', 'fromEnv']
+  assert.deepEqual(Object.keys(providers).sort(), [...Object.keys(PRESETS), ...others].sort())
+})
+
 for (const [name, preset] of Object.entries(PRESETS)) {
-  const sign = (claims) => signers[preset.alg].sign({ ...preset.claims, ...claims })
+  const sign = (claims, header) => signers[preset.alg].sign({ ...preset.claims, ...claims }, header)
 
   test(`${name}: finds its keys, maps the user and refuses half-finished logins`, async (t) => {
     const { fetch, asked } = await standIn(t, preset.addresses.at(-1))
     const auth = createAuthenticator({ providers: [providers[name]({ ...preset.options, fetch })] })
-    const verify = async (claims) =>
-      auth.verify(await sign(claims), { allow: ['external', 'anonymous'] })
+    const verify = async (claims, header) =>
+      auth.verify(await sign(claims, header), { allow: ['external', 'anonymous', 'service'] })
 
     const plain = { ok: true, id: 'user-1', authMode: 'external', provider: name, email: null }
-    for (const [claims, expected] of [[{}, {}], ...preset.good]) {
-      const result = await verify(claims)
-      assert.deepEqual(result, { ...result, ...plain, emailVerified: false, ...expected })
+    for (const [claims, expected, header] of [[{}, {}], ...preset.good]) {
+      const result = await verify(claims, header)
+      assert.deepEqual(result, {
+        ...result,
+        ...plain,
+        emailVerified: false,
+        ...preset.result,
+        ...expected,
+      })
+      const byDefault = await auth.verify(await sign(claims, header))
+      assert.equal(byDefault.code, expected.authMode && 'mode-not-allowed')
     }
     assert.deepEqual(asked, preset.addresses)
     for (const claims of preset.incomplete ?? []) {
       assertRefused(await verify(claims), 'login-incomplete')
     }
+    for (const [claims, code, reason, header] of preset.refused ?? []) {
+      assertRefused(await verify(claims, header), code, reason)
+    }
     assert.equal((await verify({ aud: 'x' })).code, preset.checksAudience && 'invalid-audience')
     assertRefused(await verify({ iss: `${preset.claims.iss}x` }), 'invalid-issuer')
   })
 
-  test(`${name}: fromEnv reads its variable as env files hold it`, async (t) => {
+  test(`${name}: fromEnv reads its variables as env files hold them`, async (t) => {
     t.mock.method(globalThis, 'fetch', (await standIn(t, preset.addresses[0])).fetch)
-    const [value] = Object.values(preset.options)
+    const entries = Object.entries(preset.env)
+    const env = Object.fromEntries(entries.map(([key, value]) => [key, ` "${value}"\r\n`]))
     const AUTH_PROVIDER = `\uFEFF ${name.toUpperCase()},\r`
-    const list = providers.fromEnv({ AUTH_PROVIDER, [preset.variable]: ` "${value}"\r\n` })
+    const list = providers.fromEnv({ AUTH_PROVIDER, ...env })
     assert.equal(
       (await createAuthenticator({ providers: list }).verify(await sign())).provider,
       name,
     )
-    assert.throws(() => providers.fromEnv({ AUTH_PROVIDER, [preset.variable]: ' ' }), {
-      code: 'invalid-option',
-      message: RegExp(`^${preset.variable} is not set`),
-    })
+    for (const [variable] of entries) {
+      assert.throws(() => providers.fromEnv({ AUTH_PROVIDER, ...env, [variable]: ' ' }), {
+        code: 'invalid-option',
+        message: RegExp(`^${variable} is not set`),
+      })
+    }
   })
 }
 

@@ -1,4 +1,4 @@
-import { any, claim, invalidClaims } from '../conditions.js'
+import { claim, invalidClaims } from '../conditions.js'
 import { definePreset, type Setting } from '../preset.js'
 import { readDomain, readEach, readId, splitList } from '../preset-values.js'
 
@@ -21,7 +21,7 @@ interface Options {
 }
 
 /**
- * WorkOS AuthKit's access tokens, which have no audience. Agents and applications are `service`.
+ * WorkOS AuthKit's access tokens, which have no audience.
  *
  * @example
  * providers.workos({ clientId: process.env.WORKOS_CLIENT_ID })
@@ -43,10 +43,12 @@ export const workos = definePreset<Options>({
       algorithms: ['RS256'],
       otherKinds: [
         invalidClaims(claim('sub_type').exists(), "Token is a widget's, not an access token"),
+        invalidClaims(
+          claim('sub_profile').isOtherThan('user'),
+          "Token is an agent's, not a user's",
+        ),
       ],
-      user: {
-        machine: any(claim('sub_profile').isOtherThan('user'), claim('sub').startsWith('client_')),
-      },
+      user: { machine: claim('sub').startsWith('client_') },
     }
   },
 })
