@@ -41,7 +41,7 @@ export type Authenticated = Proven & {
   provider: string | null
   email: string | null
   emailVerified: boolean
-  /** Of an API key, or a token's `scope` claim. */
+  /** Of an API key, or a token's `scope` and `scp` claims. */
   scopes: readonly string[]
   claims: Readonly<Record<string, unknown>>
   /** Unix seconds. */
