@@ -40,7 +40,7 @@ export async function startServer(hostedProvider: Provider) {
     // A real app keeps one secret across restarts, in BETTER_AUTH_SECRET.
     secret: randomBytes(32).toString('base64url'),
     emailAndPassword: { enabled: true },
-    plugins: [localFirstIdentity(), jwt()],
+    plugins: [localFirstIdentity({ authenticator: auth }), jwt()],
   })
 
   app.all('/api/auth/*path', toNodeHandler(login))
