@@ -4,6 +4,7 @@
 mod credentials;
 mod ed25519;
 mod issuer;
+mod jsonwebtoken_crate;
 mod key_sets;
 mod local_first;
 mod phrases;
