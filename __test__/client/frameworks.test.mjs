@@ -4,18 +4,22 @@ import { readFileSync } from 'node:fs'
 import { createRequire } from 'node:module'
 import { test } from 'node:test'
 import { compileFunction } from 'node:vm'
+import { createLocalFirstAuth, createLocalFirstSession } from 'local-first-identity/client'
 import { useLocalFirstAuth } from 'local-first-identity/react'
+import { createElement } from 'react'
+import { renderToString } from 'react-dom/server'
 import { compile } from 'svelte/compiler'
 import { compileScript, parse } from 'vue/compiler-sfc'
 import { bundle, inChromium, newProfile, openTab, servePage } from '../support/browser.mjs'
-import { ALICE, BOB } from './helpers.mjs'
+import { ALICE, BOB, fillStorage } from './helpers.mjs'
 
 const docs = readFileSync(new URL('../../docs/client.md', import.meta.url), 'utf8')
 const block = (language) => new RegExp(`\`\`\`${language}\\r?\\n([^]*?)\`\`\``).exec(docs)[1]
 
 const AUTH = `
-  import { createLocalFirstAuth } from 'local-first-identity/client'
+  import { createLocalFirstAuth, createLocalFirstSession } from 'local-first-identity/client'
   export const auth = createLocalFirstAuth({ appId: 'my-app' })
+  export const session = createLocalFirstSession({ appId: 'my-app', linkUrl: '/api/link' })
 `
 
 const FRAMEWORKS = {
@@ -104,6 +108,10 @@ for (const [name, framework] of Object.entries(FRAMEWORKS)) {
         BOB.secret,
       )
       for (const tab of tabs) await tab.getByText(BOB.userId).waitFor()
+
+      const ended = JSON.stringify({ id: BOB.userId, ended: true })
+      await fillStorage(tabs[0], { 'local-first-identity:v1:account:my-app': ended })
+      for (const tab of tabs) await tab.getByText('Sign in again').waitFor()
       assert.deepEqual(complaints, [])
     },
   )
@@ -130,6 +138,23 @@ test("React's hook gives working functions that keep their identity", inChromium
   for (const name of ['Sign out', 'Log in', 'Sign out']) await page.getByText(name).click()
   await page.getByText('Log in').waitFor()
   assert.equal(await page.evaluate(() => window.functions.size), 4)
+})
+
+test('on a server the hook gives the loading state and the functions of either kind', () => {
+  function render(source) {
+    let result
+    renderToString(createElement(() => void (result = useLocalFirstAuth(source))))
+    return result
+  }
+  for (const source of [
+    createLocalFirstAuth({ appId: 'my-app' }),
+    createLocalFirstSession({ appId: 'my-app', linkUrl: '/api/link' }),
+  ]) {
+    const expected = { ...source.getSnapshot(), ...Object.fromEntries(Object.entries(source)) }
+    delete expected.getSnapshot
+    delete expected.subscribe
+    assert.deepEqual(render(source), expected)
+  }
 })
 
 test('the hook names its mistake when it is given options', () => {

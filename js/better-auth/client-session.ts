@@ -1,4 +1,5 @@
 // Tells a session of each way in and out that a BetterAuth client takes.
+import type { LocalFirstSession } from '../client/session/types.js'
 import { invalidOption } from '../common/options.js'
 import { CONNECT, type Connectable, type SessionControl } from '../common/session-wire.js'
 import { pathOf, type FetchPlugin } from './client-proofs.js'
@@ -8,14 +9,14 @@ import { PLUGIN_ID } from './wire.js'
 // Each may end this browser's session at the user's wish. Only `/sign-out` always does.
 const WAYS_OUT =
   /^\/(sign-out|delete-(anonymous-)?user(\/callback)?|revoke-sessions?|multi-session\/revoke)$/
-// Any POST may change who is signed in. These do so by GET too, and are worth waiting for.
+// Any POST may change who is signed in. These do so by GET too.
 const WAYS_IN = /sign-in|sign-up|verify|callback|impersonat|multi-session\/set-active/
 
 const PATH = Symbol('path')
 type Send = (url: string | URL | Request, init?: RequestInit) => Promise<Response>
 type Marked = { [PATH]?: string; [OWN_CALL]?: true; method?: string; customFetchImpl?: Send }
 
-export function connectSession(session: unknown, audience: string) {
+export function connectSession(session: LocalFirstSession, audience: string) {
   if (typeof Object(session)[CONNECT] !== 'function') {
     throw invalidOption('session must be what createLocalFirstSession returns')
   }
@@ -30,7 +31,7 @@ export function connectSession(session: unknown, audience: string) {
 
   function getActions(...[$fetch, $store]: ClientParts): object {
     provider = new BetterAuthProvider($fetch, $store)
-    control = (session as Connectable)[CONNECT](provider)
+    control = (session as LocalFirstSession & Connectable)[CONNECT](provider)
     // For sign-ins that end outside this client's calls, as in a pop-up or in Expo's browser.
     $store.atoms.$sessionSignal?.listen(() => void changed())
     return {}
@@ -73,7 +74,8 @@ export function connectSession(session: unknown, audience: string) {
         const isNews = path === '/get-session' && provider.isNews(Object(data).user?.id)
         if (!isNews && !mayChangeUser(request)) return
         const followed = changed()
-        if (WAYS_IN.test(path)) await followed
+        // A signed-in user's other calls, such as a change of name, need not wait.
+        if (WAYS_IN.test(path) || session.getSnapshot().status !== 'signed-in') await followed
       },
     },
   }

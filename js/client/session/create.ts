@@ -41,16 +41,21 @@ export function createLocalFirstSession(options: LocalFirstSessionOptions): Loca
   const server = new LinkClient(linkUrl, send)
   const gate = new GuestGate(appId)
   const announce = () => tellTabs?.('session')
-  const parts: Parts = { appId, device, logins, server, gate, publish, announce }
+  const parts: Parts = { appId, device, logins, server, gate, announce }
   const follower: Follower = new Follower(parts)
   const requests = createRequests(parts, follower, linkUrl, send)
   let tellTabs: TellTabs | undefined
 
   const follow = (refresh?: boolean) => follower.follow(refresh).catch(ignore)
 
+  function onNews(): Promise<void> {
+    logins.hearOfChange()
+    return follow(true)
+  }
+
   function check(): void {
     const { version } = device
-    device.read().then(() => (version === device.version ? undefined : follow()), ignore)
+    device.read().then(() => (version === device.version ? undefined : onNews()), ignore)
   }
 
   function providerChanged(): Promise<void> {
@@ -60,7 +65,7 @@ export function createLocalFirstSession(options: LocalFirstSessionOptions): Loca
 
   function start(): void {
     if (tellTabs) return
-    tellTabs = watchTabs(appId, { onStorage: check, onNews: () => follow(true) })
+    tellTabs = watchTabs(appId, { onStorage: check, onNews })
     const onWake = () => follow(snapshots.current.status !== 'signed-in')
     watchPage(!options.store && !storage, { onCheck: check, onWake })
     void follow()

@@ -19,8 +19,6 @@ export interface Parts {
   logins: Logins
   server: LinkClient
   gate: GuestGate
-  /** Brings the snapshot up to date. */
-  publish(): void
   /** Tells the other tabs to look again. */
   announce(): void
 }
@@ -30,8 +28,10 @@ export interface Parts {
  * own, so each decision is stored only if the device has not changed since it was read.
  */
 export class Follower {
-  /** What the provider last showed. `null` too if it failed. */
+  /** What the provider last showed. */
   login: Login | null = null
+  /** False since a failure of the provider, after which `login` may be out of date. */
+  isCurrent = true
   /** Why the provider or the link failed. */
   error: Error | undefined
   /** The device's version when the provider last answered. After a change, its cache may be stale. */
@@ -119,7 +119,8 @@ export class Follower {
       this.error = toError(error)
     }
     this.scheduleRetry(isSettled)
-    this.parts.publish()
+    // Which also brings the snapshot up to date.
+    await this.parts.device.read()
   }
 
   /** False if the provider has to be asked again shortly. */
@@ -129,10 +130,11 @@ export class Follower {
     if (!account) void server.readClock()
     refresh ||= version !== (this.askedAt ?? version)
     const login = await logins.ask(refresh).catch((error: unknown) => {
-      this.login = null
+      this.isCurrent = false
       throw error
     })
     this.login = login
+    this.isCurrent = true
     this.askedAt = version
     await device.read()
     if (device.version !== version) return this.reconcile(true)
@@ -155,12 +157,12 @@ export class Follower {
     if (account ? isLeaving(account) && login.key === account.login : logins.isEcho(login)) {
       return false
     }
-    // Whether or not the link succeeds, the last account's session is over.
-    if (isOpen && !isLinked) {
-      await device.remember({ ...account, ended: true }, version)
-      return this.reconcile(true)
-    }
-    return this.store(this.link(login, version))
+    const linking = this.link(login, version).catch(async (error: unknown) => {
+      // The provider shows somebody else, so the last account's session is over all the same.
+      if (isOpen && !isLinked) await device.remember({ ...account, ended: true }, version)
+      throw error
+    })
+    return this.store(linking)
   }
 
   /** Starts again if another tab's change came first. */

@@ -1,5 +1,5 @@
 import { systemClock } from '../../common/options.js'
-import { PROOF_HEADER } from '../../common/proof-wire.js'
+import { PROOF_FIELD } from '../../common/proof-wire.js'
 import { clientError } from '../error.js'
 import { within } from './deadline.js'
 import type { Fetch } from './types.js'
@@ -47,9 +47,11 @@ export class LinkClient {
 
   /** Gives the id of the login's account. */
   link(token: string, proof: string | undefined): Promise<string> {
-    const headers = { authorization: `Bearer ${token}`, ...(proof && { [PROOF_HEADER]: proof }) }
+    const headers = { authorization: `Bearer ${token}`, 'content-type': 'application/json' }
+    // Not in a header, which a proxy may drop: the answer would be the same, with nothing linked.
+    const body = JSON.stringify({ [PROOF_FIELD]: proof })
     return within(LINK_TIMEOUT_SECONDS, 'linkUrl', async (signal) => {
-      const response = await this.send(this.url, { method: 'POST', headers, signal })
+      const response = await this.send(this.url, { method: 'POST', headers, body, signal })
       const { id, outcome, error = 'It gave no account' } = await readJson(response)
       // A secret is dropped on this answer, so not every 200 will do.
       if (response.ok && outcome && id && typeof id === 'string') return id

@@ -17,8 +17,10 @@ export interface Login {
 
 /** Asks the provider who is signed in. */
 export class Logins {
-  /** The last login that was open in this tab, and when this tab found it signed out. */
-  private open: { login: Login; leftAt?: number } | undefined
+  /** The last login that was open in this tab. */
+  private open: Login | null = null
+  /** When this tab last heard of a change in another. */
+  private heardAt = 0
 
   constructor(
     private readonly appId: string,
@@ -34,7 +36,7 @@ export class Logins {
     const jwt = readProviderToken('provider.getToken', answer)
     if (!jwt) return null
     const { iss = '', sub = '', act } = jwt.claims
-    const isOwn = act === undefined
+    const isOwn = act == null
     return {
       token: jwt.token,
       key: JSON.stringify([iss, sub, isOwn]),
@@ -48,14 +50,16 @@ export class Logins {
   }
 
   setOpen(login: Login | null): void {
-    this.open = login ? { login } : undefined
+    this.open = login
+  }
+
+  hearOfChange(): void {
+    this.heardAt = systemClock()
   }
 
   /** For a guest: whether this tab's provider merely lags behind a sign-out in another tab. */
   isEcho({ key, token }: Login): boolean {
-    const { open } = this
-    if (open?.login.key !== key) return false
-    open.leftAt ??= systemClock()
-    return token === open.login.token || Math.abs(systemClock() - open.leftAt) < ECHO_SECONDS
+    const isRecent = Math.abs(systemClock() - this.heardAt) < ECHO_SECONDS
+    return key === this.open?.key && (isRecent || token === this.open.token)
   }
 }

@@ -1,6 +1,6 @@
 import { invalidOption } from '../../common/options.js'
 import { bearerTokens } from '../auth/self-signed.js'
-import { clientError } from '../error.js'
+import { clientError, hasCode } from '../error.js'
 import { ignore } from '../queue.js'
 import type { Follower, Parts } from './follower.js'
 import { readJson } from './link-client.js'
@@ -15,13 +15,13 @@ export function createRequests(parts: Parts, follower: Follower, linkUrl: string
   /** The token of whom the snapshot shows. Nothing if another tab has just changed that. */
   function currentToken(): string | undefined {
     const { account, held } = device
-    const { login, error } = follower
+    const { login, isCurrent, error } = follower
     if (!account) {
       if (held) return bearer.get(held.secret)
       throw device.error
     }
     if (account.ended) throw clientError('session-ended', 'The session has ended; sign in again')
-    if (login && login.key === account.login) return login.token
+    if (login && isCurrent && login.key === account.login) return login.token
     if (!logins.provider)
       throw invalidOption('A user is signed in, but the session has no provider')
     if (error) throw error
@@ -30,7 +30,10 @@ export function createRequests(parts: Parts, follower: Follower, linkUrl: string
 
   /** Calls `use` with no pause after choosing the token, so that the user can't change between. */
   async function withToken<T>(refresh: boolean, use: (token: string) => Promise<T>): Promise<T> {
-    await follower.follow(refresh)
+    const followed = follower.follow(refresh)
+    // A guest waits for a provider that hangs only once.
+    const isHanging = !follower.isCurrent && hasCode(follower.error, 'timed-out')
+    if (device.account || !isHanging) await followed
     if (!device.account) await server.readClock()
     if (refresh) bearer.renew()
     const attempt = async () => {
@@ -46,18 +49,21 @@ export function createRequests(parts: Parts, follower: Follower, linkUrl: string
     if (!isOwnOrigin(request?.url ?? String(input), linkUrl)) return send(input, init)
 
     let user = currentId()
+    const wasGuest = !device.account
+    let sends = 0
     let sentAsGuest: string | undefined
     const attempt = (isRetry: boolean) =>
       withToken(isRetry, (token) => {
         // What a guest asked for may go out as the account that has just absorbed them.
-        const isSame = user === currentId() || (!isRetry && user === device.account?.spent)
-        if (user && !isSame) {
+        const isAbsorbed = wasGuest && !isRetry && user === device.account?.spent
+        if (user && user !== currentId() && !isAbsorbed) {
           throw clientError('user-changed', 'The user has changed, so the request was not sent')
         }
         user = currentId()
         sentAsGuest = device.account ? undefined : user
         const headers = new Headers(init?.headers ?? request?.headers)
         headers.set('authorization', `Bearer ${token}`)
+        sends++
         return send(request?.clone() ?? input, { ...init, headers })
       })
 
@@ -68,7 +74,8 @@ export function createRequests(parts: Parts, follower: Follower, linkUrl: string
     if (Object(init?.body).getReader) return withToken(true, async () => first).catch(() => first)
 
     const second = await attempt(true).catch((error: unknown) => {
-      if ((init?.signal ?? request?.signal)?.aborted) throw error
+      // If it could not be sent again, the 401 is the whole truth.
+      if (sends > 1) throw error
     })
     if (!second) return first
     first.body?.cancel().catch(ignore)

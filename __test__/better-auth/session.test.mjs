@@ -1,0 +1,235 @@
+// `localFirstIdentityClient({ session })`, against real BetterAuth and real accounts.
+import assert from 'node:assert/strict'
+import { test } from 'node:test'
+import { betterAuth } from 'better-auth'
+import { memoryAdapter } from 'better-auth/adapters/memory'
+import { createAuthClient } from 'better-auth/client'
+import { adminClient } from 'better-auth/client/plugins'
+import { jwt, twoFactor } from 'better-auth/plugins'
+import { localFirstIdentityClient } from 'local-first-identity/better-auth/client'
+import { createLocalFirstSession } from 'local-first-identity/client'
+import { providers } from 'local-first-identity/server'
+import { createBrowser as createDevice, createServer, until } from '../client/session/world.mjs'
+import { newEmail, PASSWORD, startApp } from './support/app.mjs'
+import { BASE_URL, createBrowser } from './support/browser.mjs'
+import { memory } from './support/databases.mjs'
+import { ROUTES } from './support/routes.mjs'
+
+const INVITES = ['/invite/accept', '/invite/direct', '/invite/atomic']
+const newUser = () => ({ name: 'Name', email: newEmail(), password: PASSWORD })
+
+/** `startAuth` gives BetterAuth, with the authenticator at hand. */
+async function startWith(startAuth, providerOptions) {
+  const fetch = (...request) => app.auth.handler(new Request(...request))
+  const provider = providers.betterAuth({ baseURL: BASE_URL, fetch, ...providerOptions })
+  const server = createServer({ provider })
+  const app = await startAuth(server.auth)
+  return { ...app, server }
+}
+
+const start = (t, options) =>
+  startWith((authenticator) => startApp(t, { plugin: { authenticator }, ...options }))
+
+/** A page, by default in a new browser. `reload` gives the next page of that browser. */
+function visit(app, browser = createBrowser(app.auth), device = createDevice(app.server)) {
+  const tab = device.openTab({ provider: undefined })
+  const network = { send: browser.fetch, errors: [] }
+  const client = createAuthClient({
+    baseURL: BASE_URL,
+    fetchOptions: {
+      customFetchImpl: (...request) => network.send(...request),
+      onError: ({ error }) => void network.errors.push(error.status),
+    },
+    plugins: [localFirstIdentityClient({ session: tab.session, paths: INVITES }), adminClient()],
+  })
+  function reload() {
+    tab.isClosed = true
+    return visit(app, browser, device)
+  }
+  return { ...tab, client, browser, device, network, reload }
+}
+
+async function signUp(app) {
+  const [page, user] = [visit(app), newUser()]
+  const { id } = await page.write('first')
+  assert.equal((await page.client.signUp.email(user)).error, null)
+  return { page, user, id }
+}
+
+async function assertNewGuest(page, oldId) {
+  const [status, id] = page.who()
+  assert.deepEqual([status, await page.browser.userId()], ['guest', undefined])
+  assert.notEqual(id, oldId)
+  assert.deepEqual(await page.read(), { status: 200, id, login: null, notes: [] })
+}
+
+test('every way in keeps the id, and on a second device merges', async (t) => {
+  const app = await start(t)
+  for (const [name, route] of Object.entries(ROUTES)) {
+    const email = newEmail()
+    let id
+    for (const note of ['first', 'second']) {
+      let page = visit(app)
+      const guest = await page.write(note)
+      id ??= guest.id
+      const send = async (path, body) => {
+        const way = note === 'second' && path === '/sign-up/email' ? '/sign-in/email' : path
+        return { body: (await page.client.$fetch(way, { method: 'POST', body })).data }
+      }
+      await route(app, page.browser, email, send)
+      if (/link|redirect/.test(name)) {
+        page = page.reload()
+        await until(page.session, ({ status }) => status === 'signed-in')
+      }
+      assert.deepEqual([page.who(), page.device.secret], [['signed-in', id], null], name)
+      assert.deepEqual(page.network.errors, [], name)
+    }
+    assert.deepEqual(app.server.notesOf(id), ['first', 'second'], name)
+  }
+})
+
+test('a password alone links nothing where a second factor is due', async (t) => {
+  let code
+  const plugins = [twoFactor({ otpOptions: { sendOTP: ({ otp }) => (code = otp) } })]
+  const tables = { user: [], session: [], account: [], verification: [], jwks: [], twoFactor: [] }
+  const open = () => ({ database: memoryAdapter(tables) })
+  const app = await start(t, { plugins, open })
+  const { user, id } = await signUp(app)
+  tables.user[0].twoFactorEnabled = true
+  tables.twoFactor.push({ id: '1', userId: id, secret: 'unused', backupCodes: 'unused' })
+
+  const page = visit(app)
+  await page.write('second')
+  assert.ok((await page.client.signIn.email(user)).data.twoFactorRedirect)
+  assert.equal((await page.settle())[0], 'guest')
+  await page.client.twoFactor.sendOtp({ trustDevice: false })
+  await page.client.twoFactor.verifyOtp({ code })
+  assert.deepEqual(page.who(), ['signed-in', id])
+  assert.deepEqual(app.server.notesOf(id), ['first', 'second'])
+})
+
+test("the app's own onSuccess already calls the API as the account", async (t) => {
+  const app = await start(t)
+  const { user, id } = await signUp(app)
+  const page = visit(app)
+  await page.read()
+  let seen
+  await page.client.signIn.email(user, { onSuccess: async () => void (seen = await page.read()) })
+  assert.equal(seen.id, id)
+})
+
+test('every way out leaves a new guest', async (t) => {
+  const app = await start(t, { user: { deleteUser: { enabled: true } } })
+  for (const leave of [
+    ({ session }) => session.signOut(),
+    ({ client }) => client.signOut(),
+    ({ client }) => client.revokeSessions(),
+    ({ client }) => client.deleteUser({ password: PASSWORD }),
+  ]) {
+    const { page, id } = await signUp(app)
+    const statuses = new Set()
+    page.session.subscribe(({ status }) => statuses.add(status))
+    await leave(page)
+    assert.deepEqual([...statuses], ['signed-in', 'guest'])
+    await assertNewGuest(page, id)
+  }
+})
+
+test('a way out that fails, or only sends a mail, leaves the user signed in', async (t) => {
+  const deleteUser = { enabled: true, sendDeleteAccountVerification() {} }
+  const { page, id } = await signUp(await start(t, { user: { deleteUser } }))
+  assert.ok((await page.client.deleteUser({ password: 'wrong' })).error)
+  assert.ok((await page.client.deleteUser({ password: PASSWORD })).data)
+
+  page.network.send = async () => new Response(null, { status: 502 })
+  assert.equal((await page.client.signOut()).error.status, 502)
+  await assert.rejects(page.session.signOut(), /502/)
+  await assert.rejects(page.session.getToken(), /502/)
+  page.network.send = page.browser.fetch
+  assert.deepEqual(await page.settle(), ['signed-in', id])
+
+  page.browser.cookies.clear()
+  assert.deepEqual(await page.reload().settle(), ['session-ended', id])
+})
+
+test("a guest's signOut at BetterAuth drops nothing", async (t) => {
+  const page = visit(await start(t))
+  const { id } = await page.write('first')
+  await page.client.signOut()
+  assert.deepEqual(await page.settle(), ['guest', id])
+})
+
+test('after an expiry, the user can sign out or in, and another can sign up', async (t) => {
+  const app = await start(t)
+  const { page, user, id } = await signUp(app)
+  async function expire() {
+    page.browser.cookies.clear()
+    await page.client.getSession()
+    await until(page.session, ({ status }) => status === 'session-ended')
+  }
+  await expire()
+  const { data } = await page.client.signUp.email(newUser())
+  assert.notEqual(data.user.id, id)
+  assert.deepEqual([page.who(), (await page.read()).notes], [['signed-in', data.user.id], []])
+
+  await expire()
+  await page.client.signIn.email(user)
+  assert.deepEqual((await page.read()).notes, ['first'])
+  await expire()
+  await page.session.signOut()
+  await assertNewGuest(page, id)
+})
+
+test("an admin's impersonation merges nothing", async (t) => {
+  const app = await start(t)
+  const [user, admin] = [await signUp(app), await signUp(app)]
+  await (await app.auth.$context).internalAdapter.updateUser(admin.id, { role: 'admin' })
+  await admin.page.client.admin.impersonateUser({ userId: user.id })
+  assert.deepEqual(admin.page.who(), ['signed-in', user.id])
+
+  // The same cookies on a page that still has a guest, as after a sign-in at an admin console.
+  const guest = visit(app)
+  const { id } = await guest.write("the admin's")
+  assert.deepEqual(await visit(app, admin.page.browser, guest.device).settle(), admin.page.who())
+  assert.deepEqual([user.id, id].map(app.server.notesOf), [['first'], ["the admin's"]])
+
+  await admin.page.client.admin.stopImpersonating()
+  assert.deepEqual(admin.page.who(), ['signed-in', admin.id])
+})
+
+test('requests share a token, and a server without jwt() is named', async (t) => {
+  const { page } = await signUp(await start(t))
+  await page.settle()
+  const send = t.mock.method(page.network, 'send')
+  for (let reads = 0; reads < 10; reads++) await page.read()
+  // BetterAuth's own signal of the sign-up may come late, and costs one more look.
+  assert.ok(send.mock.callCount() <= 2)
+
+  page.network.send = (url, init) =>
+    page.browser.fetch(String(url).replace('/token', '/no-such-route'), init)
+  await assert.rejects(page.session.getToken({ refresh: true }), /add its jwt\(\) plugin/)
+})
+
+test('without the server plugin, linking keeps the id', async () => {
+  const startAuth = async () => ({
+    auth: betterAuth({
+      baseURL: BASE_URL,
+      secret: 'a secret for tests only: 8f2b1c9d4e7a6053',
+      database: (await memory()).database,
+      emailAndPassword: { enabled: true },
+      plugins: [jwt()],
+    }),
+  })
+  const { page, id } = await signUp(await startWith(startAuth, { subIsId: false }))
+  assert.notEqual(await page.browser.userId(), id)
+  assert.deepEqual([page.who(), (await page.read()).notes], [['signed-in', id], ['first']])
+})
+
+test('a session takes one provider', () => {
+  const provider = { getToken() {}, signOut() {} }
+  const session = createLocalFirstSession({ appId: 'my-app', linkUrl: '/link', provider })
+  const plugins = [localFirstIdentityClient({ session })]
+  assert.throws(() => createAuthClient({ baseURL: BASE_URL, plugins }), { code: 'invalid-option' })
+  const both = { session, getProof: () => null }
+  assert.throws(() => localFirstIdentityClient(both), { code: 'invalid-option' })
+})

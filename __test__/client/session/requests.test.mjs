@@ -1,0 +1,125 @@
+import assert from 'node:assert/strict'
+import { test } from 'node:test'
+import { verifyLocalFirstIdentityProof as verify } from 'local-first-identity'
+import {
+  createBrowser,
+  createServer,
+  failing,
+  ONLINE,
+  ORIGIN,
+  signedIn,
+  startGuest,
+} from './world.mjs'
+
+const NOTES = `${ORIGIN}/notes`
+const apiCalls = (server) => server.log.filter((line) => line.includes('/notes'))
+
+test('a device whose clock is wrong calls the API, proves its id and signs up', async () => {
+  for (const skew of [90, -90, 5 * 3600, -5 * 3600]) {
+    const { server, browser, tab, id } = await startGuest(createServer({ skew }))
+    assert.equal((await server.auth.verify(await browser.openTab().session.getToken())).id, id)
+    const proof = await tab.session.getProof({ audience: 'sign-up' })
+    assert.equal(verify(proof, 'sign-up', { now: server.now() }).id, id)
+    browser.login = { sub: 'alice' }
+    assert.deepEqual(await tab.settle(), ['signed-in', id])
+    assert.ok(server.log.every((line) => line.endsWith('200')))
+  }
+})
+
+test('a 401 corrects a clock that could not be read, or that has changed', async () => {
+  const server = createServer({ skew: 7200 })
+  const browser = Object.assign(createBrowser(server), { network: failing(['clock']) })
+  const tab = browser.openTab()
+  assert.equal((await tab.read()).code, 'expired')
+  browser.network = ONLINE
+  assert.equal((await tab.read()).status, 200)
+  server.skew = -7200
+  assert.equal((await tab.read()).status, 200)
+})
+
+test('after a 401 the request is sent once more, whole, with a new token', async () => {
+  for (const start of [startGuest, signedIn]) {
+    const { server, browser, id } = await start()
+    let cached
+    const provider = {
+      getToken: async ({ refresh }) =>
+        browser.login &&
+        (refresh || !cached ? (cached = await server.sign(browser.login)) : cached),
+      signOut() {},
+    }
+    const { session } = browser.openTab({ provider })
+    for (const request of [
+      [NOTES, { method: 'POST', body: 'text', headers: { Authorization: 'Bearer mine' } }],
+      [new Request(NOTES, { method: 'POST', body: 'request' })],
+    ]) {
+      await server.auth.revokeToken(await session.getToken())
+      server.log.length = 0
+      await session.fetch(...request)
+      assert.deepEqual(apiCalls(server), ['POST /notes 401', 'POST /notes 200'])
+    }
+    assert.deepEqual(server.notesOf(id), ['as a guest', 'text', 'request'])
+
+    await server.auth.revokeToken(await session.getToken())
+    const stream = () => ({ method: 'POST', body: new Blob(['stream']).stream(), duplex: 'half' })
+    assert.equal((await session.fetch(NOTES, stream())).status, 401)
+    assert.equal((await session.fetch(NOTES, stream())).status, 200)
+  }
+})
+
+test('revokeUser does not end a guest, but a closed account does', async () => {
+  const { server, tab, id } = await startGuest()
+  await server.auth.revokeUser(id)
+  assert.deepEqual([(await tab.read()).status, tab.who()], [200, ['guest', id]])
+  await server.auth.closeAccount(id)
+  assert.deepEqual([(await tab.read()).status, tab.who()], [401, ['session-ended', id]])
+})
+
+test('a request is never repeated as another user', async () => {
+  const { server, browser, tab } = await signedIn()
+  browser.network = async (kind, run) => {
+    if (kind !== 'api') return run()
+    Object.assign(browser, { login: { sub: 'bob' }, network: ONLINE })
+    return Response.json({ code: 'expired' }, { status: 401 })
+  }
+  assert.equal((await tab.write("Alice's")).status, 401)
+  assert.equal((await tab.read()).login, 'bob')
+  assert.equal(server.notes.length, 1)
+})
+
+test('a failure of the second try is passed on', async () => {
+  const { server, browser, tab } = await startGuest()
+  await server.auth.revokeToken(await tab.session.getToken())
+  browser.network = (kind, run) => {
+    if (kind === 'api') browser.network = failing(['api'], true)
+    return run()
+  }
+  await assert.rejects(tab.write('It may have arrived'), /Failed to fetch/)
+})
+
+test('the token goes to the origin of linkUrl, and to no other', async () => {
+  const { browser } = await startGuest()
+  let sent
+  const fetch = async (...request) => ((sent = new Request(...request)), Response.json({}))
+  const { session } = browser.openTab({ fetch })
+  const carriesToken = async (input) => (
+    await session.fetch(input),
+    sent.headers.has('authorization')
+  )
+  for (const input of [NOTES, new URL(NOTES), 'HTTPS://APP.example.com:443/']) {
+    assert.ok(await carriesToken(input), String(input))
+  }
+  for (const url of [
+    'http://app.example.com/notes',
+    'https://app.example.com:8443/notes',
+    'https://app.example.com.example.org/',
+    'https://example.org/app.example.com',
+  ]) {
+    assert.ok(!(await carriesToken(url)) && !(await carriesToken(new Request(url))), url)
+  }
+})
+
+test('only a guest has a proof', async () => {
+  const { tab } = await signedIn()
+  await assert.rejects(tab.session.getProof({ audience: 'sign-up' }), { code: 'signed-out' })
+  await assert.rejects(tab.session.getProof({ audience: 'my-app' }), { code: 'invalid-option' })
+})

@@ -1,0 +1,196 @@
+// The real server code behind a notes API, a stand-in provider, and browsers whose tabs share storage.
+import { randomUUID } from 'node:crypto'
+import { createLocalFirstSession, generateSecret } from 'local-first-identity/client'
+import {
+  createAuthenticator,
+  handleLink,
+  memoryAccounts,
+  memoryStore,
+  refusalResponse,
+} from 'local-first-identity/server'
+import { createSigner, staticProvider } from '../../support/provider.mjs'
+
+export const APP_ID = 'my-app'
+export const ORIGIN = 'https://app.example.com'
+export const DISCARD = { discardSecret: true }
+
+const signer = await createSigner()
+const never = () => new Promise(() => {})
+
+/** The server's and the provider's clocks are `skew` seconds ahead of the devices'. */
+export function createServer({ skew = 0, accounts, provider = staticProvider([signer]) } = {}) {
+  const server = {
+    skew,
+    notes: [],
+    /** Of each request: `METHOD path status`. */
+    log: [],
+    now: () => Date.now() / 1000 + server.skew,
+    beforeMerge() {},
+    beforeWrite() {},
+    notesOf: (id) => server.notes.filter(({ owner }) => owner === id).map(({ text }) => text),
+    sign(claims) {
+      const iat = Math.floor(server.now())
+      return signer.sign({ iat, exp: iat + 900, jti: randomUUID(), ...claims })
+    },
+    async handle(request) {
+      const { pathname } = new URL(request.url)
+      const response = await (pathname === '/link' ? handleLink(auth, request) : notes(request))
+      server.log.push(`${request.method} ${pathname} ${response.status}`)
+      return response
+    },
+  }
+  const auth = createAuthenticator({
+    localFirst: { appId: APP_ID },
+    providers: [provider],
+    revocations: memoryStore(),
+    now: server.now,
+    accounts: {
+      store: memoryAccounts(),
+      async onMerge({ from, to }) {
+        await server.beforeMerge()
+        for (const note of server.notes) if (note.owner === from) note.owner = to
+      },
+      ...accounts,
+    },
+  })
+
+  async function notes(request) {
+    const caller = await auth.authenticate(request)
+    if (!caller.ok) return refusalResponse(caller)
+    if (request.method === 'POST') {
+      const text = await request.text()
+      await server.beforeWrite()
+      server.notes.push({ owner: caller.id, text })
+    }
+    const login = caller.authMode === 'external' ? caller.claims.sub : null
+    return Response.json({ id: caller.id, login, notes: server.notesOf(caller.id) })
+  }
+  return Object.assign(server, { auth })
+}
+
+/**
+ * `login` holds the claims of whoever is signed in at the provider. Each trip to the provider or
+ * the server runs through `network(kind, run, tab)`, and each write to storage through `beforeWrite`.
+ */
+export function createBrowser(server) {
+  const browser = {
+    login: null,
+    secret: null,
+    stored: new Map(),
+    network: (kind, run) => run(),
+    beforeWrite() {},
+    clearStorage() {
+      browser.secret = null
+      browser.stored.clear()
+    },
+    openTab: (options) => openTab(server, browser, options),
+  }
+  return browser
+}
+
+function openTab(server, browser, options) {
+  const tab = { isClosed: false, notify() {} }
+  // A closed tab's code never goes on, though what it has sent may still arrive.
+  const whileOpen =
+    (call) =>
+    async (...values) => {
+      if (tab.isClosed) return never()
+      const [result] = await Promise.allSettled([call(...values)])
+      if (tab.isClosed) return never()
+      if (result.status === 'rejected') throw result.reason
+      return result.value
+    }
+  const writing = (write) =>
+    whileOpen(async (...values) => {
+      browser.beforeWrite(tab)
+      return tab.isClosed || write(...values)
+    })
+  const setSecret = (secret) => {
+    if (browser.secret !== secret) browser.onDrop?.(browser.secret, tab)
+    return (browser.secret = secret)
+  }
+
+  tab.options = {
+    appId: APP_ID,
+    linkUrl: `${ORIGIN}/link`,
+    store: {
+      loadSecret: whileOpen(async () => browser.secret),
+      saveSecret: writing(setSecret),
+      clearSecret: writing(() => setSecret(null)),
+      getOrCreateSecret: writing(() => (browser.secret ??= generateSecret())),
+    },
+    storage: {
+      getItem: whileOpen(async (key) => browser.stored.get(key) ?? null),
+      setItem: writing((key, value) => browser.stored.set(key, value)),
+      removeItem: writing((key) => browser.stored.delete(key)),
+    },
+    provider: {
+      getToken: whileOpen(() =>
+        browser.network('token', async () => browser.login && server.sign(browser.login), tab),
+      ),
+      signOut: whileOpen(() =>
+        browser.network('sign-out', async () => (browser.login = null), tab),
+      ),
+      subscribe: (onChange) => void (tab.notify = onChange),
+    },
+    fetch: whileOpen((input, init) => {
+      const request = new Request(input, init)
+      const isLink = request.url.endsWith('/link')
+      const kind = !isLink ? 'api' : request.method === 'GET' ? 'clock' : 'link'
+      return browser.network(kind, () => server.handle(request), tab)
+    }),
+  }
+  const session = createLocalFirstSession({ ...tab.options, ...options })
+  const call = async (init) => {
+    const response = await session.fetch(`${ORIGIN}/notes`, init)
+    return { status: response.status, ...(await response.json()) }
+  }
+  return Object.assign(tab, {
+    session,
+    read: () => call(),
+    write: (body) => call({ method: 'POST', body }),
+    who: () => [session.getSnapshot().status, session.getSnapshot().id],
+    /** Lets the session look at the provider, and tells who the user is then. */
+    settle: () => session.getToken().then(tab.who, tab.who),
+  })
+}
+
+/** A `network` on which trips of these kinds fail: before they arrive, or with `isLate`, after. */
+export const failing =
+  (kinds, isLate = false) =>
+  async (kind, run) => {
+    if (!kinds.includes(kind)) return run()
+    if (isLate) await run()
+    throw new TypeError('Failed to fetch')
+  }
+
+export const ONLINE = failing([])
+export const OFFLINE = failing(['token', 'sign-out', 'clock', 'link', 'api'])
+
+/** Resolves with the first snapshot that `test` accepts. */
+export const until = (session, test) =>
+  new Promise((resolve) => session.subscribe((snapshot) => test(snapshot) && resolve(snapshot)))
+
+/** A place where a test holds something up: `reached` resolves when it calls `wait`. */
+export function barrier() {
+  let arrive, open
+  const reached = new Promise((resolve) => (arrive = resolve))
+  const opened = new Promise((resolve) => (open = resolve))
+  return { reached, open, wait: () => (arrive(), opened) }
+}
+
+/** A browser with one tab, whose guest has written a note. */
+export async function startGuest(server = createServer(), note = 'as a guest') {
+  const browser = createBrowser(server)
+  const tab = browser.openTab()
+  const { id } = await tab.write(note)
+  return { server, browser, tab, id, secret: browser.secret }
+}
+
+/** The same, after that guest has signed up as `alice`. */
+export async function signedIn(server) {
+  const guest = await startGuest(server)
+  guest.browser.login = { sub: 'alice' }
+  await guest.tab.settle()
+  return guest
+}
