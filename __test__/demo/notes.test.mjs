@@ -26,8 +26,11 @@ const [baseURL] = /http:\S+/.exec(greeting) ?? assert.fail('The demo did not sta
 const PASSWORD = 'correct horse battery staple'
 const HTML = '<img src=x onerror="document.title=1"> & <b>bold</b></script>'
 
-async function visit(t, url = baseURL) {
-  const page = await openTab(await newProfile(t, { viewport: { width: 1040, height: 660 } }), url)
+const DESKTOP = { width: 1040, height: 660 }
+const PHONE = { width: 375, height: 667 }
+
+async function visit(t, url = baseURL, viewport = DESKTOP) {
+  const page = await openTab(await newProfile(t, { viewport }), url)
   const errors = []
   page.on('pageerror', (error) => errors.push(error))
   t.after(() => assert.deepEqual(errors, []))
@@ -41,7 +44,14 @@ const idOf = (page) => page.getByTestId('user-id').textContent()
 const shows = (scope, text) => scope.getByText(text).first().waitFor()
 const notesOf = (page) => page.locator('.note-text').allTextContents()
 
+/** Also checks that nothing sticks out sideways, of the page, a dialog or a column of the phrase. */
 async function photograph(page, name) {
+  const tooWide = await page.evaluate(() =>
+    [...document.querySelectorAll('html, dialog, .phrase, .phrase li')]
+      .filter((element) => element.scrollWidth > element.clientWidth)
+      .map((element) => element.localName),
+  )
+  assert.deepEqual(tooWide, [], name)
   const { SCREENSHOTS: folder } = process.env
   if (folder) await page.screenshot({ path: join(folder, `${name}.png`) })
 }
@@ -70,7 +80,7 @@ async function restorePhrase(page, phrase) {
   await press(page, 'Restore from the phrase')
 }
 
-test('write, sign up to share, back up, and restore in fresh profiles', inChromium, async (t) => {
+test('write, back up, restore in fresh profiles, and sign up to share', inChromium, async (t) => {
   const page = await visit(t)
   const authenticator = await addAuthenticator(page)
   await shows(page, 'No notes yet')
@@ -87,25 +97,6 @@ test('write, sign up to share, back up, and restore in fresh profiles', inChromi
   assert.deepEqual([await idOf(page), await notesOf(page)], [id, notes])
   await photograph(page, 'before-sign-up')
 
-  const otherTab = await openTab(page.context(), baseURL)
-  await shows(otherTab, 'On this device')
-  await page.bringToFront()
-  await press(noteOf(page, 'Saturday'), 'Share')
-  await shows(dialogOf(page), 'Sign up to share')
-  await photograph(page, 'sign-up')
-  await sendForm(page, 'Sign up', 'first@example.com')
-  const link = await page.getByRole('link', { name: 'Shared' }).getAttribute('href')
-  await shows(page, 'Signed in')
-  await shows(otherTab, 'Signed in')
-  assert.deepEqual([await idOf(page), await notesOf(page)], [id, notes])
-  await photograph(page, 'notes')
-
-  const reader = await visit(t, baseURL + link)
-  await shows(reader, 'Shared by Example User')
-  assert.deepEqual(await notesOf(reader), [notes[0]])
-  assert.equal(await reader.evaluate(() => localStorage.length), 0)
-  await photograph(reader, 'shared')
-
   await press(page, 'Back up')
   await press(page, 'Show the 24 words')
   await press(page, 'Back up to a passkey')
@@ -113,6 +104,7 @@ test('write, sign up to share, back up, and restore in fresh profiles', inChromi
   const words = await page.getByRole('listitem').allTextContents()
   assert.equal(deriveUserId(RecoveryPhrase.toSecret(words.join(' '))), id)
   await photograph(page, 'backup')
+  await press(page, 'Close')
 
   const byPhrase = await visit(t)
   await shows(byPhrase, 'No notes yet')
@@ -137,13 +129,39 @@ test('write, sign up to share, back up, and restore in fresh profiles', inChromi
     assert.deepEqual([await idOf(restored), await notesOf(restored)], [id, notes])
   }
 
-  // The restored id has an account already: ID_TAKEN turns the form into a sign-in.
   await press(byPhrase, 'Sign up')
+  const otherTab = await openTab(page.context(), baseURL)
+  await shows(otherTab, 'On this device')
+  await page.bringToFront()
+  await press(noteOf(page, 'Saturday'), 'Share')
+  await shows(dialogOf(page), 'Sign up to share')
+  await photograph(page, 'sign-up')
+  await sendForm(page, 'Sign up', 'first@example.com')
+  const link = await page.getByRole('link', { name: 'Shared' }).getAttribute('href')
+  await shows(page, 'Signed in')
+  await shows(otherTab, 'Signed in')
+  assert.deepEqual([await idOf(page), await notesOf(page)], [id, notes])
+  await photograph(page, 'notes')
+
+  const reader = await visit(t, baseURL + link)
+  await shows(reader, 'Shared by Example User')
+  assert.deepEqual(await notesOf(reader), [notes[0]])
+  assert.equal(await reader.evaluate(() => localStorage.length), 0)
+  await photograph(reader, 'shared')
+
+  // The backups now lead to the sign-in. A page that has not noticed yet is told so by ID_TAKEN.
+  await byPasskey.reload()
+  await shows(byPasskey, 'Session ended')
+  assert.deepEqual([await idOf(byPasskey), await notesOf(byPasskey)], [id, []])
+  await photograph(byPasskey, 'old-backup')
+  await enter(byPasskey, 'Sign in', 'first@example.com')
   await sendForm(byPhrase, 'Sign up', 'second@example.com')
   await shows(byPhrase, 'You have signed up before')
   await sendForm(byPhrase, 'Sign in', 'first@example.com')
-  await shows(byPhrase, 'Signed in')
-  assert.equal(await idOf(byPhrase), id)
+  for (const restored of [byPhrase, byPasskey]) {
+    await Promise.all([shows(restored, 'Signed in'), shows(restored, 'Flatbread')])
+    assert.equal(await idOf(restored), id)
+  }
 })
 
 test(
@@ -162,7 +180,6 @@ test(
     await press(noteOf(second, 'From the laptop'), 'Delete')
     await noteOf(second, 'From the laptop').waitFor({ state: 'detached' })
     await press(second, 'Sign out')
-    await press(dialogOf(second), 'Sign out')
     await shows(second, 'No notes yet')
     await first.reload()
     await shows(first, 'From the phone')
@@ -170,18 +187,68 @@ test(
   },
 )
 
-test('an id that has signed up keeps its notes when another signs in', inChromium, async (t) => {
-  const [owner, guest] = [await visit(t), await visit(t)]
-  await write(guest, 'Of the guest')
-  await enter(guest, 'Sign up', 'guest@example.com')
-  await write(owner, 'Of the owner')
-  await enter(owner, 'Sign up', 'owner@example.com')
-  await owner.context().clearCookies()
-  await owner.reload()
-  await enter(owner, 'Sign in', 'guest@example.com')
-  await owner.reload()
-  await shows(owner, 'Of the guest')
-  assert.deepEqual(await notesOf(owner), ['Of the guest'])
+test('an ended session keeps its draft, and passes nothing on', inChromium, async (t) => {
+  const [laptop, phone, other] = [await visit(t), await visit(t, baseURL, PHONE), await visit(t)]
+  await write(other, 'Of the other')
+  await enter(other, 'Sign up', 'other@example.com')
+  await write(laptop, 'Of the owner')
+  await enter(laptop, 'Sign up', 'owner@example.com')
+  const draft = phone.getByLabel('New note')
+
+  async function endSessionOnPhone() {
+    await enter(phone, 'Sign in', 'owner@example.com')
+    await shows(phone, 'Of the owner')
+    await shows(phone, 'as owner@example.com')
+    await photograph(phone, 'phone-signed-in')
+    await Promise.all([laptop.waitForResponse(/revoke/), press(laptop, 'End my other sessions')])
+  }
+  async function comeBackLater() {
+    await phone.evaluate(() => {
+      const { now } = Date
+      Date.now = () => now() + 120_000
+      dispatchEvent(new Event('focus'))
+    })
+    await shows(phone, 'Session ended')
+  }
+  await endSessionOnPhone()
+  await draft.fill('Half a thought')
+  await comeBackLater()
+  assert.deepEqual(await notesOf(phone), [])
+  await photograph(phone, 'phone-session-ended')
+  await endSessionOnPhone()
+  assert.equal(await draft.inputValue(), 'Half a thought')
+  await comeBackLater()
+
+  await enter(phone, 'Sign in', 'other@example.com')
+  await shows(phone, 'Of the other')
+  assert.deepEqual([await notesOf(phone), await draft.inputValue()], [['Of the other'], ''])
+})
+
+test('a phone shows the whole phrase, however long its words', inChromium, async (t) => {
+  const page = await visit(t, baseURL, PHONE)
+  await shows(page, 'No notes yet')
+  await photograph(page, 'phone-first-visit')
+  await press(page, 'Restore')
+  await photograph(page, 'phone-restore')
+  await restorePhrase(page, `${'abstract '.repeat(23)}banner`)
+  await press(page, 'Back up')
+  await press(page, 'Show the 24 words')
+  await shows(page, 'abstract')
+  await photograph(page, 'phone-backup')
+})
+
+test('a device whose clock is wrong writes and signs up', inChromium, async (t) => {
+  for (const seconds of [90, -90, 5 * 3600, -5 * 3600]) {
+    const profile = await newProfile(t)
+    await profile.clock.setSystemTime(Date.now() + seconds * 1000)
+    const page = await openTab(profile, baseURL)
+    await write(page, 'At the wrong time')
+    const id = await idOf(page)
+    await enter(page, 'Sign up', `${randomUUID()}@example.com`)
+    await shows(page, 'Signed in')
+    await write(page, 'And again')
+    assert.equal(await idOf(page), id)
+  }
 })
 
 test('restoring over notes needs consent', inChromium, async (t) => {

@@ -1,9 +1,9 @@
 // Notes belong to an id. No route cares whether its owner has signed up, except sharing.
 import express, { type ErrorRequestHandler, type Response } from 'express'
-import { requireAuth, requireProof } from 'local-first-identity/express'
+import { requireAuth } from 'local-first-identity/express'
 import type { Authenticator } from 'local-first-identity/server'
 import type { EmbeddedDatabase } from '../shared/embedded-database.mjs'
-import { MAX_NOTE_LENGTH, MERGE_AUDIENCE } from './names.mjs'
+import { MAX_NOTE_LENGTH } from './names.mjs'
 
 const NOTE = 'id, text, created_at as "createdAt", share_id as "shareId"'
 
@@ -52,15 +52,6 @@ export async function notesApi(database: EmbeddedDatabase, auth: Authenticator) 
     const sql = `select text, name as author from note join "user" on "user".id = owner
       where share_id = $1`
     sendNote(res, await query(sql, req.params.shareId))
-  })
-
-  // A second device wrote notes under its own id before its user signed in. The token names the
-  // account, and the proof the device. An id that has signed up itself keeps its notes.
-  const ofDevice = requireProof({ audience: MERGE_AUDIENCE })
-  api.post('/merge', signedUp, ofDevice, async (req, res) => {
-    const sql = `update note set owner = $1
-      where owner = $2 and not exists (select from "user" where id = $2) returning id`
-    res.json({ moved: (await query(sql, req.auth!.id, req.proof!.id)).length })
   })
 
   return api.use(sendError)

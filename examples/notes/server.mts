@@ -8,9 +8,10 @@ import { jwt } from 'better-auth/plugins'
 import { build } from 'esbuild'
 import express from 'express'
 import { localFirstIdentity } from 'local-first-identity/better-auth'
-import { createAuthenticator, providers } from 'local-first-identity/server'
+import { linkAccount } from 'local-first-identity/express'
+import { createAuthenticator, postgresAccounts, providers } from 'local-first-identity/server'
 import { startEmbeddedDatabase } from '../shared/embedded-database.mjs'
-import { APP_ID, SIGN_UP_AUDIENCE } from './names.mjs'
+import { APP_ID } from './names.mjs'
 import { notesApi } from './notes-api.mjs'
 
 const here = (path: string) => fileURLToPath(new URL(path, import.meta.url))
@@ -23,16 +24,24 @@ export async function startNotesApp(port: number) {
   const baseURL = `http://localhost:${(server.address() as AddressInfo).port}`
 
   const database = await startEmbeddedDatabase()
-  const betterAuth = await database.startBetterAuth({
-    baseURL,
-    secret: randomBytes(32).toString('base64url'),
-    emailAndPassword: { enabled: true },
-    plugins: [localFirstIdentity({ audience: SIGN_UP_AUDIENCE }), jwt()],
-  })
+  const store = postgresAccounts(database)
+  await store.migrate()
   // One verifier for the self-signed tokens before sign-up and BetterAuth's JWTs after it.
   const auth = createAuthenticator({
     localFirst: { appId: APP_ID },
     providers: [providers.betterAuth({ baseURL })],
+    accounts: {
+      store,
+      // A second device wrote notes as a guest before its user signed in.
+      onMerge: ({ from, to }) =>
+        database.query('update note set owner = $2 where owner = $1', [from, to]),
+    },
+  })
+  const betterAuth = await database.startBetterAuth({
+    baseURL,
+    secret: randomBytes(32).toString('base64url'),
+    emailAndPassword: { enabled: true },
+    plugins: [localFirstIdentity({ authenticator: auth }), jwt()],
   })
   const script = await bundlePage()
 
@@ -44,6 +53,7 @@ export async function startNotesApp(port: number) {
     next()
   })
   app.all('/api/auth/*path', toNodeHandler(betterAuth))
+  app.use('/api/link', linkAccount(auth))
   app.use('/api', await notesApi(database, auth))
   app.get('/app.js', (_, res) => res.type('js').send(script))
   app.get('/shared/:shareId', (_, res) => res.sendFile('index.html', { root: here('public') }))

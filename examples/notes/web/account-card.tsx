@@ -1,58 +1,110 @@
 import { useLocalFirstAuth } from 'local-first-identity/react'
-import { auth } from './account.js'
+import { useState } from 'react'
+import { authClient, session } from './account.js'
 import { Problem, useAction } from './parts.js'
 
-export type DialogName = 'sign-up' | 'sign-in' | 'sign-out' | 'backup' | 'restore'
+export type DialogName = 'sign-up' | 'sign-in' | 'backup' | 'restore'
+type Props = { onOpen(dialog: DialogName): void }
 
-export function AccountCard({ onOpen }: { onOpen(dialog: DialogName): void }) {
-  const { id, localId, authMode, error, login } = useLocalFirstAuth(auth)
-  const action = useAction()
-  const isSignedIn = authMode === 'external'
-  const opener = (dialog: DialogName, label: string, className?: string) => (
-    <button className={className} onClick={() => onOpen(dialog)}>
-      {label}
-    </button>
-  )
+const BADGES = {
+  guest: 'On this device',
+  'signed-in': 'Signed in',
+  'session-ended': 'Session ended',
+}
 
-  if (id === null) {
-    return (
-      <aside className="card">
-        <h2>No account is open</h2>
-        <Problem error={action.error} />
-        {!error && <button onClick={() => action.run(login)}>Start a new one</button>}
-        {opener('restore', 'Restore an account')}
-      </aside>
-    )
-  }
+export function AccountCard({ onOpen }: Props) {
+  const { status, id } = useLocalFirstAuth(session)
+  if (status === 'loading') return null
   return (
     <aside className="card">
       <h2>
         Your account
-        <span className={isSignedIn ? 'badge good' : 'badge'}>
-          {isSignedIn ? 'Signed in' : 'On this device'}
-        </span>
+        <span className={status === 'signed-in' ? 'badge good' : 'badge'}>{BADGES[status]}</span>
       </h2>
-      <div>
-        <small>Your id</small>
-        <code data-testid="user-id">{id}</code>
-      </div>
-      <p>
-        {!isSignedIn
-          ? 'A secret in this browser is your account. Sign up when you want to share: your id and your notes stay.'
-          : id === localId
-            ? 'This is the id that you had before you signed up, so every note is still yours.'
-            : 'This account began on another device. Its recovery phrase is there.'}
-      </p>
-      {isSignedIn || (
-        <div className="pair">
-          {opener('sign-up', 'Sign up', 'primary')}
-          {opener('sign-in', 'Sign in')}
+      {id && (
+        <div>
+          <small>Your id</small>
+          <code data-testid="user-id">{id}</code>
         </div>
       )}
-      <div className="pair">
-        {id === localId && opener('backup', 'Back up')}
-        {isSignedIn ? opener('sign-out', 'Sign out') : opener('restore', 'Restore')}
-      </div>
+      {status === 'guest' && <Guest onOpen={onOpen} />}
+      {status === 'signed-in' && <SignedIn />}
+      {status === 'session-ended' && <SessionEnded onOpen={onOpen} />}
     </aside>
+  )
+}
+
+function Guest({ onOpen }: Props) {
+  const { secret } = useLocalFirstAuth(session)
+  return (
+    <>
+      <p>
+        {secret
+          ? 'A secret in this browser is your account. Sign up when you want to share: your id and your notes stay.'
+          : 'This browser could not keep a secret. You can still sign in.'}
+      </p>
+      <div className="pair">
+        {secret && (
+          <button className="primary" onClick={() => onOpen('sign-up')}>
+            Sign up
+          </button>
+        )}
+        <button onClick={() => onOpen('sign-in')}>Sign in</button>
+      </div>
+      <div className="pair">
+        {secret && <button onClick={() => onOpen('backup')}>Back up</button>}
+        <button onClick={() => onOpen('restore')}>Restore</button>
+      </div>
+    </>
+  )
+}
+
+function SignedIn() {
+  const email = authClient.useSession().data?.user.email
+  const [isOnlyDevice, setIsOnlyDevice] = useState(false)
+  const { busy, error, run } = useAction()
+
+  async function signOutElsewhere(): Promise<void> {
+    const { error } = await authClient.revokeOtherSessions()
+    if (error) throw new Error(error.message)
+    setIsOnlyDevice(true)
+  }
+
+  return (
+    <>
+      <p>
+        Sign in {email && <>as {email} </>}on a second device, or in a private window. Notes written
+        there join these.
+      </p>
+      <p>A backup from before you signed up no longer opens your notes. It leads to the sign-in.</p>
+      <Problem error={error} />
+      {isOnlyDevice && (
+        <p role="status" className="success">
+          Your other devices will ask you to sign in.
+        </p>
+      )}
+      <button disabled={busy} onClick={() => run(signOutElsewhere)}>
+        End my other sessions
+      </button>
+      <button disabled={busy} onClick={() => run(session.signOut)}>
+        Sign out
+      </button>
+    </>
+  )
+}
+
+function SessionEnded({ onOpen }: Props) {
+  const { busy, error, run } = useAction()
+  return (
+    <>
+      <p>Your session has ended, or the backup that you restored belongs to a signed-up account.</p>
+      <Problem error={error} />
+      <button className="primary" onClick={() => onOpen('sign-in')}>
+        Sign in
+      </button>
+      <button disabled={busy} onClick={() => run(session.signOut)}>
+        Start as a new guest
+      </button>
+    </>
   )
 }

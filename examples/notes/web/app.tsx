@@ -2,39 +2,46 @@ import { useLocalFirstAuth } from 'local-first-identity/react'
 import { useState } from 'react'
 import type { Note } from '../names.mjs'
 import { AccountCard, type DialogName } from './account-card.js'
-import { auth } from './account.js'
+import { session } from './account.js'
 import { BackupDialog } from './backup-dialog.js'
 import { Composer, NoteCard } from './notes.js'
 import { Problem, useAction } from './parts.js'
 import { RestoreDialog } from './restore-dialog.js'
-import { SignOutDialog, SignUpDialog } from './sign-up-dialog.js'
+import { SignUpDialog } from './sign-up-dialog.js'
 import { useNotes } from './use-notes.js'
 
 export function App() {
-  const { id, secret, authMode, isLoading, error } = useLocalFirstAuth(auth)
-  const { notes, loadError, change, reload } = useNotes(id)
+  const { status, id, secret, error } = useLocalFirstAuth(session)
+  const hasEnded = status === 'session-ended'
+  const { notes, loadError, change } = useNotes(hasEnded ? null : id)
   const [dialog, setDialog] = useState<{ name: DialogName; toShare?: Note }>()
   const action = useAction()
   const close = () => setDialog(undefined)
 
   function share(note: Note): void {
-    if (auth.getSnapshot().authMode !== 'external') setDialog({ name: 'sign-up', toShare: note })
+    if (session.getSnapshot().status !== 'signed-in') setDialog({ name: 'sign-up', toShare: note })
     else void action.run(() => change('POST', `/notes/${note.id}/share`))
   }
 
   function afterSignUp(): void {
     close()
-    // A sign-in may have moved this browser's notes into the account.
-    reload()
     if (dialog?.toShare) share(dialog.toShare)
   }
 
-  if (isLoading) return null
+  if (status === 'loading') return null
   return (
     <div className="columns">
       <main>
         <Problem error={error ?? action.error ?? loadError} />
-        {authMode && <Composer onAdd={(text) => change('POST', '/notes', { text })} />}
+        {/* A draft outlasts the end of a session, but never passes to another user. */}
+        {id && (
+          <Composer
+            key={id}
+            isPaused={hasEnded}
+            onAdd={(text) => change('POST', '/notes', { text })}
+          />
+        )}
+        {hasEnded && <p className="empty">Your notes are safe. Sign in to see them.</p>}
         {notes?.length === 0 && (
           <p className="empty">
             No notes yet. Just start writing: there is nothing to sign up for.
@@ -59,7 +66,6 @@ export function App() {
           onClose={close}
         />
       )}
-      {dialog?.name === 'sign-out' && <SignOutDialog onClose={close} />}
       {dialog?.name === 'backup' && secret && <BackupDialog secret={secret} onClose={close} />}
       {dialog?.name === 'restore' && (
         <RestoreDialog mayLoseNotes={notes?.length !== 0} onClose={close} />

@@ -15,7 +15,10 @@ export function BackupDialog({ secret, onClose }: { secret: string; onClose(): v
 
   return (
     <Dialog title="Back up your account" onClose={onClose}>
-      <p>Either backup opens your notes in any browser, so keep it to yourself.</p>
+      <p>
+        Either backup opens your notes in any browser, so keep it to yourself. Once you sign up,
+        your password takes its place.
+      </p>
       <h3>Recovery phrase</h3>
       {isShown ? (
         <ol className="phrase" translate="no">

@@ -2,7 +2,13 @@ import { useState } from 'react'
 import { MAX_NOTE_LENGTH, type Note } from '../names.mjs'
 import { Problem, useAction } from './parts.js'
 
-export function Composer({ onAdd }: { onAdd(text: string): Promise<void> }) {
+export function Composer({
+  isPaused,
+  onAdd,
+}: {
+  isPaused: boolean
+  onAdd(text: string): Promise<void>
+}) {
   const [text, setText] = useState('')
   const { busy, error, submit } = useAction()
   return (
@@ -17,7 +23,7 @@ export function Composer({ onAdd }: { onAdd(text: string): Promise<void> }) {
         onChange={(event) => setText(event.target.value)}
       />
       <Problem error={error} />
-      <button className="primary" disabled={busy || text.trim() === ''}>
+      <button className="primary" disabled={busy || isPaused || text.trim() === ''}>
         Add note
       </button>
     </form>

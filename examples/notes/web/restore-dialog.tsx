@@ -1,6 +1,6 @@
 import { RecoveryPhrase } from 'local-first-identity/client'
 import { useState } from 'react'
-import { auth, passkeys } from './account.js'
+import { passkeys, session } from './account.js'
 import { Dialog, Problem, useAction } from './parts.js'
 
 export function RestoreDialog(props: { mayLoseNotes: boolean; onClose(): void }) {
@@ -11,7 +11,7 @@ export function RestoreDialog(props: { mayLoseNotes: boolean; onClose(): void })
   const disabled = busy || !discardSecret
 
   async function restore(secret: string): Promise<void> {
-    await auth.login(secret, { discardSecret })
+    await session.restore(secret, { discardSecret })
     props.onClose()
   }
 

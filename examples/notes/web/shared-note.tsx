@@ -2,7 +2,7 @@ import { useEffect, useState } from 'react'
 
 type Reply = { text?: string; author?: string; error?: string }
 
-/** A public page. It never touches `auth`, so a reader is given no secret. */
+/** A public page. It never touches the session, so a reader is given no secret. */
 export function SharedNote({ shareId }: { shareId: string }) {
   const [reply, setReply] = useState<Reply>()
   useEffect(() => {

@@ -1,5 +1,5 @@
 import { useState } from 'react'
-import { signIn, signOut, signUp } from './account.js'
+import { authClient } from './account.js'
 import { Dialog, Problem, useAction } from './parts.js'
 
 interface Props {
@@ -15,17 +15,16 @@ export function SignUpDialog(props: Props) {
   const verb = hasAccount ? 'Sign in' : 'Sign up'
 
   const send = submit(async (field) => {
-    try {
-      if (hasAccount) await signIn(field('email'), field('password'))
-      else await signUp(field('name').trim(), field('email'), field('password'))
-    } catch (error) {
-      // This secret has signed up before, as happens after a restore.
-      if ((error as { code?: string }).code !== 'ID_TAKEN') throw error
+    const credentials = { email: field('email'), password: field('password') }
+    const { error } = await (hasAccount
+      ? authClient.signIn.email(credentials)
+      : authClient.signUp.email({ ...credentials, name: field('name').trim() }))
+    // This secret has signed up before, as happens after a restore.
+    if (error?.code === 'ID_TAKEN') {
       setHasAccount(true)
-      throw new Error('You have signed up before. Sign in with that e-mail address', {
-        cause: error,
-      })
+      throw new Error('You have signed up before. Sign in with that e-mail address')
     }
+    if (error) throw new Error(error.message ?? 'The server failed')
     props.onDone()
   })
 
@@ -62,26 +61,6 @@ export function SignUpDialog(props: Props) {
       </form>
       <button className="quiet" onClick={() => setHasAccount(!hasAccount)}>
         {hasAccount ? 'I am new here' : 'I already have an account'}
-      </button>
-    </Dialog>
-  )
-}
-
-export function SignOutDialog({ onClose }: { onClose(): void }) {
-  const { busy, error, run } = useAction()
-  return (
-    <Dialog title="Sign out" onClose={onClose}>
-      <p>
-        This also removes the secret from this browser. To come back you need your password, your
-        recovery phrase or your passkey.
-      </p>
-      <Problem error={error} />
-      <button
-        className="primary"
-        disabled={busy}
-        onClick={() => run(() => signOut().then(onClose))}
-      >
-        Sign out
       </button>
     </Dialog>
   )

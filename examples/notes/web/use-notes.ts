@@ -27,5 +27,5 @@ export function useNotes(id: string | null) {
 
   const current = loaded?.id === id ? loaded : undefined
   const change = (...request: Parameters<typeof api>) => api(...request).then(reload)
-  return { notes: current?.notes, loadError: current?.error, change, reload }
+  return { notes: current?.notes, loadError: current?.error, change }
 }
