@@ -1,8 +1,8 @@
 import assert from 'node:assert/strict'
-import { createHash } from 'node:crypto'
 import { test } from 'node:test'
-import { decodeJwt, SignJWT } from 'jose'
+import { decodeJwt } from 'jose'
 import { mintLocalFirstToken } from 'local-first-identity'
+import { withIssuer } from '../support/self-signed.mjs'
 import { AUDIENCE, newDevice, newEmail, PASSWORD, startApp } from './support/app.mjs'
 import { BASE_URL } from './support/browser.mjs'
 import { enter, followProvider, withProof } from './support/routes.mjs'
@@ -12,12 +12,7 @@ const signUp = (app, visit) => enter(app, 'e-mail and password', visit)
 /** A proof that jose signs, under any issuer. */
 async function proofFrom(iss) {
   const { secret, proof } = newDevice()
-  const claims = decodeJwt(proof())
-  const seed = createHash('sha512').update('jazz-auth-sign-v1').update(secret, 'base64url').digest()
-  const d = seed.subarray(0, 32).toString('base64url')
-  return new SignJWT({ ...claims, iss })
-    .setProtectedHeader({ alg: 'EdDSA', typ: 'JWT' })
-    .sign({ kty: 'OKP', crv: 'Ed25519', x: claims.jazz_pub_key, d })
+  return withIssuer(proof(), secret, iss)
 }
 
 test('only a short-lived local-first token for this audience is a proof', async (t) => {

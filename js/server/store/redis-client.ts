@@ -38,6 +38,10 @@ interface NodeRedis {
   clientSideCache?: object
   slots: ({ master: unknown } | undefined)[]
   nodeClient?(node: unknown): NodeRedis | Promise<NodeRedis>
+  /** Only version 4 has it. */
+  commandsExecutor?: unknown
+  /** As a cluster client has it. */
+  sendCommand(firstKey: string | undefined, isReadOnly: boolean, words: string[]): Promise<unknown>
 }
 
 export function openClient(client: unknown): RedisCommands {
@@ -88,8 +92,13 @@ function fromNodeRedis(client: NodeRedis): RedisCommands {
   }
   // Only a client with one connection has `options`: a sentinel's or a cluster's has none.
   const isDirect = client.mGet && client.options && !client.clientSideCache
+  // Version 4's cluster client overlooks a script's key, and tries nodes in turn until it gives up.
+  const needsRouting = client.nodeClient && client.commandsExecutor
   return {
-    evaluate: (script, keys, args) => client.eval(script, { keys, arguments: args }),
+    evaluate: (script, keys, args) =>
+      needsRouting
+        ? client.sendCommand(keys[0], false, ['EVAL', script, `${keys.length}`, ...keys, ...args])
+        : client.eval(script, { keys, arguments: args }),
     getMany: isDirect ? (keys) => client.mGet!(keys) : undefined,
     cluster: client.nodeClient ? cluster : undefined,
   }
