@@ -17,10 +17,15 @@ test('the server entry exports these names and no others', () => {
     'generateApiKey',
     'generateSigningKey',
     'guardUpgrade',
+    'handleLink',
     'hashApiKey',
+    'memoryAccounts',
     'memoryStore',
+    'postgresAccounts',
     'providers',
     'redisStore',
+    'refusalResponse',
+    'sqliteAccounts',
   ])
 })
 
