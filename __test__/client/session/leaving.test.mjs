@@ -73,6 +73,20 @@ test('a tab whose provider still has the old token does not sign the user in aga
   await assertNewGuest(lagging, id)
 })
 
+test("a link's late reply does not undo a sign-out in another tab", async () => {
+  const { browser, tab, id } = await startGuest()
+  const late = barrier()
+  const isLate = (kind, from) => kind === 'link' && from === tab
+  browser.network = (kind, run, from) => run().finally(() => isLate(kind, from) && late.wait())
+  browser.login = { sub: 'alice' }
+  const linking = tab.settle()
+  await late.reached
+  await browser.openTab().session.signOut()
+  late.open()
+  await linking
+  await assertNewGuest(tab, id)
+})
+
 test("a guest's secret is dropped only with discardSecret", async () => {
   const { browser, tab, id } = await startGuest()
   const { signOut, restore } = tab.session
