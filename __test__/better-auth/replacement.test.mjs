@@ -1,14 +1,16 @@
 import assert from 'node:assert/strict'
 import { test } from 'node:test'
+import { needsSqlite } from '../support/extras.mjs'
 import { askForReset, signIn, signInAdmin, signUp, VERIFYING } from './support/accounts.mjs'
 import { newEmail, startApp } from './support/app.mjs'
-import { DATABASES, pglite, secondaryStorage } from './support/databases.mjs'
+import { DATABASES, pglite, secondaryStorage, sqlite } from './support/databases.mjs'
 import { ROUTES } from './support/routes.mjs'
 
 const SIGN_IN_LATER = { emailAndPassword: { autoSignIn: false } }
 const SET_UPS = [
   ...DATABASES.map(([name, open]) => [name, { open }]),
   ['secondary storage', { secondaryStorage: secondaryStorage() }],
+  ['SQLite', { open: sqlite }, needsSqlite],
 ]
 
 const userOf = async (app, { id }) => (await app.rows('user')).find((user) => user.id === id)
@@ -21,8 +23,8 @@ async function assertStays(app, device) {
   assert.deepEqual(await userOf(app, device), before)
 }
 
-for (const [name, setUp] of SET_UPS) {
-  test(`a mistyped sign-up on ${name}`, async (t) => {
+for (const [name, setUp, needs = {}] of SET_UPS) {
+  test(`a mistyped sign-up on ${name}`, needs, async (t) => {
     const app = await startApp(t, { ...setUp, ...VERIFYING })
 
     await t.test('is replaced, and the right address gets its mail', async () => {
@@ -85,14 +87,26 @@ for (const [name, setUp] of SET_UPS) {
     })
   })
 
-  test(`a sign-up that had a session stays, though the session is gone, on ${name}`, async (t) => {
-    const app = await startApp(t, { ...setUp, ...SIGN_IN_LATER })
-    const user = await signUp(app)
-    await (await signIn(app, user.email)).browser.post('/sign-out', {})
-    assert.deepEqual(await app.rows('session').catch(() => []), [])
-    await assertStays(app, user)
-  })
+  test(
+    `a sign-up that had a session stays, though the session is gone, on ${name}`,
+    needs,
+    async (t) => {
+      const app = await startApp(t, { ...setUp, ...SIGN_IN_LATER })
+      const user = await signUp(app)
+      await (await signIn(app, user.email)).browser.post('/sign-out', {})
+      assert.deepEqual(await app.rows('session').catch(() => []), [])
+      await assertStays(app, user)
+    },
+  )
 }
+
+test("a deleted user's note does not make the next one replaceable after a session", async (t) => {
+  const app = await startApp(t, SIGN_IN_LATER)
+  const device = await signUp(app)
+  await (await app.auth.$context).internalAdapter.deleteUser(device.id)
+  await signIn(app, (await signUp(app, { device })).email)
+  await assertStays(app, device)
+})
 
 test('a sign-up whose past is unknown stays', async (t) => {
   const app = await startApp(t, VERIFYING)

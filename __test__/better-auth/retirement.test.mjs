@@ -4,6 +4,7 @@ import { PGlite } from '@electric-sql/pglite'
 import { CompiledQuery, Kysely } from 'kysely'
 import { PGliteDialect } from 'kysely-pglite-dialect'
 import { memoryAccounts, postgresAccounts } from 'local-first-identity/server'
+import { needsSqlite } from '../support/extras.mjs'
 import { createPostgresDatabase, needsPostgres } from '../support/postgres.mjs'
 import {
   askForReset,
@@ -14,7 +15,7 @@ import {
   startWithAccounts,
 } from './support/accounts.mjs'
 import { newDevice, PASSWORD } from './support/app.mjs'
-import { DATABASES, memory, migrated, secondaryStorage } from './support/databases.mjs'
+import { DATABASES, memory, migrated, secondaryStorage, sqlite } from './support/databases.mjs'
 import { ROUTES } from './support/routes.mjs'
 
 const DELETING = { user: { deleteUser: { enabled: true } } }
@@ -82,6 +83,10 @@ for (const [database, open] of DATABASES) {
 test('a reset, a ban or a deletion retires the secret with secondary storage', async (t) => {
   const options = { secondaryStorage: secondaryStorage(), ...DELETING }
   await assertEveryRetirement(await startWithAccounts(t, options))
+})
+
+test('a reset, a ban or a deletion retires the secret on SQLite', needsSqlite, async (t) => {
+  await assertEveryRetirement(await startWithAccounts(t, { open: sqlite, ...DELETING }))
 })
 
 test('a user who is banned and then removed stays spent', async (t) => {
@@ -159,6 +164,17 @@ test('what the store missed after a commit is made up for, also by another serve
     assert.equal(await app.asGuest(user), 'revoked')
   }
   assert.deepEqual(await app.rows('verification'), [])
+})
+
+test('a reset by code that the store missed retires the secret at the next request', async (t) => {
+  const app = await startWithAccounts(t)
+  const user = await importUser(app)
+  app.broken.add('insert')
+  await CHANGES['a reset by code'](app, user)
+  app.broken.clear()
+  await app.browser().get('ok')
+  assert.equal(await app.asGuest(user), 'revoked')
+  assert.equal(await app.asUser((await signIn(app, user.email, newPassword)).browser), user.id)
 })
 
 /** The store waits for BetterAuth's connection, so a call inside a transaction would time out. */

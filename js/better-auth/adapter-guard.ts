@@ -3,27 +3,21 @@
 import type { AuthContext, GenericEndpointContext } from 'better-auth'
 import * as api from 'better-auth/api'
 import { ADMISSION, admit, askAhead, type AdmissionRules } from './admission.js'
+import { isUserModel, overriding, type Database, type Unguarded } from './database.js'
 import { hiddenRefusal } from './enumeration.js'
-import type { Database, Mark } from './marks.js'
+import type { Mark } from './marks.js'
 import { insertProvenUser, type CreateQuery, type Refuse } from './proven-user.js'
 import { refusal } from './refusal.js'
-import type { Unguarded } from './unused-sign-up.js'
 
 type Adapter = AuthContext['adapter']
 
 /** Lasts for one transaction, or for one write outside any. */
 type Scope = { heldIds: string[]; hidRefusal: boolean }
 
-export const overriding = <Base extends object>(base: Base, members: object): Base =>
-  Object.assign(Object.create(base), base, members)
-
 const withCreate = <Base extends Database>(
   base: Base,
   create: (query: CreateQuery) => Promise<unknown>,
 ): Base => overriding(base, { create })
-
-export const isUserModel = ({ tables }: AuthContext, model: string): boolean =>
-  model === 'user' || model === tables.user?.modelName
 
 // BetterAuth has request state only while it serves a call, and this throws without it.
 const isServingCall = (): Promise<boolean> =>

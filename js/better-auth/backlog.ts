@@ -1,8 +1,8 @@
 // Ids whose user has changed and whose account must follow. Each is written in the same transaction
 // as the change, so that neither a crash nor a store that is down can leave a secret alive for good.
 import type { SignUpIds } from '../server/accounts/sign-up-ids.js'
-import { byField, putVerification, type Database } from './marks.js'
-import { findUser, type Unguarded } from './unused-sign-up.js'
+import { byField, findUser, type Database, type Unguarded } from './database.js'
+import { putVerification } from './marks.js'
 
 const IDENTIFIER = 'local-first-identity:v1:retire'
 // Keeps the entry apart from BetterAuth's tokens, whose value is the bare id.

@@ -4,8 +4,9 @@ import type { GenericEndpointContext } from 'better-auth'
 import * as api from 'better-auth/api'
 import { isRecord } from '../common/options.js'
 import { claimInRequest, type AfterRoute } from './claim.js'
+import { findUser, type Unguarded } from './database.js'
 import { notesOf } from './request-notes.js'
-import { findUser, removeReplaceable, type Unguarded } from './unused-sign-up.js'
+import { removeReplaceable } from './unused-sign-up.js'
 import { ERROR_CODES, type ErrorCodes } from './wire.js'
 
 /** BetterAuth's own condition for a made-up success in place of "this user exists". */

@@ -3,10 +3,11 @@ import type { GenericEndpointContext, Session } from 'better-auth'
 import * as cookies from 'better-auth/cookies'
 import { isRecord } from '../common/options.js'
 import type { SignUpIds } from '../server/accounts/sign-up-ids.js'
+import { findUser, type Unguarded } from './database.js'
 import { marksIn } from './marks.js'
 import { refusal, storeUnavailable } from './refusal.js'
 import { notesOf } from './request-notes.js'
-import { findUser, removeUser, type Unguarded } from './unused-sign-up.js'
+import { removeUser } from './unused-sign-up.js'
 
 /**
  * Runs once the session is committed and before its token leaves the server. Any earlier, a rollback

@@ -5,12 +5,12 @@ import type { Authenticator } from '../server/verify/types.js'
 import { guardAdapter } from './adapter-guard.js'
 import { dateResetToken } from './address-binding.js'
 import { admit, type AdmissionRules } from './admission.js'
+import type { Unguarded } from './database.js'
 import { confirmSession } from './first-session.js'
 import { issuerOf, jwtClaims } from './jwt-claims.js'
 import { notesOf } from './request-notes.js'
 import { retireSecrets, type Retirement } from './retirement.js'
 import { checkSetup } from './setup.js'
-import type { Unguarded } from './unused-sign-up.js'
 
 interface Installation {
   unguarded: Unguarded

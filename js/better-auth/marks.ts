@@ -2,8 +2,7 @@
 // "No session yet" can't be read from the sessions, since those get deleted. So a mark is written at
 // sign-up and removed at the first session, and a mark that is missing or lost allows nothing.
 import type { AuthContext } from 'better-auth'
-
-export type Database = Omit<AuthContext['adapter'], 'transaction'>
+import { byField, type Database } from './database.js'
 
 /** `replaceable`: the id's holder may sign up again. `unused`: nobody has signed in. */
 export type Mark = 'replaceable' | 'unused'
@@ -19,11 +18,6 @@ export interface Marks {
 const KEPT_SECONDS = 365 * 24 * 60 * 60
 
 const keyOf = (mark: Mark, id: string): string => `local-first-identity:v1:${mark}:${id}`
-
-export const byField = (model: string, field: string, value: string) => ({
-  model,
-  where: [{ field, value }],
-})
 
 export function putVerification(database: Database, identifier: string, value: string) {
   const now = new Date()
@@ -45,6 +39,11 @@ export function marksIn({ tables, secondaryStorage }: AuthContext, database: Dat
   return {
     put: (mark, id) => putVerification(database, keyOf(mark, id), 'true'),
     has: async (mark, id) => Boolean(await database.findOne(row(mark, id))),
-    take: async (mark, id) => Boolean(await database.consumeOne(row(mark, id))),
+    async take(mark, id) {
+      if (!(await database.consumeOne(row(mark, id)))) return false
+      // A deleted user with the same id may have left one too.
+      await database.deleteMany(row(mark, id))
+      return true
+    },
   }
 }

@@ -2,8 +2,9 @@
 import type { AuthContext } from 'better-auth'
 import { isRecord } from '../common/options.js'
 import type { NewUser } from './admission.js'
-import { byField, marksIn, type Database, type Mark } from './marks.js'
-import { findUser, removeReplaceable, type StoredUser } from './unused-sign-up.js'
+import { byField, findUser, type Database, type StoredUser } from './database.js'
+import { marksIn, type Mark } from './marks.js'
+import { removeReplaceable } from './unused-sign-up.js'
 
 export type CreateQuery = {
   model: string

@@ -6,11 +6,9 @@
 import type { AuthContext, Where } from 'better-auth'
 import * as betterAuth from 'better-auth'
 import type { SignUpIds } from '../server/accounts/sign-up-ids.js'
-import { isUserModel, overriding } from './adapter-guard.js'
 import { Backlog, type Entry } from './backlog.js'
-import type { Database } from './marks.js'
+import { findUser, isUserModel, overriding, type Database, type Unguarded } from './database.js'
 import { storeUnavailable } from './refusal.js'
-import { findUser, type Unguarded } from './unused-sign-up.js'
 
 type InternalAdapter = AuthContext['internalAdapter']
 type Query = { model: string; where: Where[] }

@@ -1,19 +1,8 @@
 // Removes a sign-up that nobody has signed in to. The id stays its guest's, so no account is closed,
 // and the app's delete hooks don't run: they would take the guest's data with them.
-import type { AuthContext, User } from 'better-auth'
-import { byField, marksIn, type Database } from './marks.js'
-
-export type StoredUser = User & { banned?: boolean | null }
-
-/** BetterAuth's context, and its adapter as it was before the plugin guarded it. */
-export interface Unguarded {
-  context: AuthContext
-  database: Database
-  atomically<Result>(work: (database: Database) => Promise<Result>): Promise<Result>
-}
-
-export const findUser = (database: Database, id: string): Promise<StoredUser | null> =>
-  database.findOne(byField('user', 'id', id))
+import type { AuthContext } from 'better-auth'
+import { byField, findUser, isUserModel, type Database, type StoredUser } from './database.js'
+import { marksIn } from './marks.js'
 
 /** Removes `user` if the holder of their id may still replace them, and says whether it did. */
 export async function removeReplaceable(
@@ -42,9 +31,9 @@ export async function removeUser(
   // Not every database cascades, and the next user with this id must inherit no way in.
   for (const [model, { fields }] of Object.entries(context.tables)) {
     for (const [field, { references }] of Object.entries(fields)) {
-      const cascades =
-        references?.model === 'user' && (references.onDelete ?? 'cascade') === 'cascade'
-      if (cascades) await database.deleteMany(byField(model, field, id))
+      if (!references || !isUserModel(context, references.model)) continue
+      const { onDelete = 'cascade' } = references
+      if (onDelete === 'cascade') await database.deleteMany(byField(model, field, id))
     }
   }
   if (context.tables.verification) await database.deleteMany(byField('verification', 'value', id))

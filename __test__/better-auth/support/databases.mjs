@@ -38,6 +38,13 @@ export async function pglite(options, transaction = true) {
   return { ...opened, sql: (script) => shared.exec(script) }
 }
 
+export async function sqlite(options) {
+  const { default: Database } = await import('better-sqlite3')
+  const database = new Database(':memory:')
+  await (await getMigrations({ ...options, database })).runMigrations()
+  return { database, rows: async (table) => database.prepare(`select * from "${table}"`).all() }
+}
+
 /** Stands in for Redis as BetterAuth's `secondaryStorage`. */
 export function secondaryStorage() {
   const values = new Map()
