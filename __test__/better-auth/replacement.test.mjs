@@ -1,5 +1,6 @@
 import assert from 'node:assert/strict'
 import { test } from 'node:test'
+import { setTimeout } from 'node:timers/promises'
 import { needsSqlite } from '../support/extras.mjs'
 import { askForReset, signIn, signInAdmin, signUp, VERIFYING } from './support/accounts.mjs'
 import { newEmail, startApp } from './support/app.mjs'
@@ -134,38 +135,39 @@ test("a foreign key of the app's keeps the sign-up, and shows only in the log", 
   assert.match(app.logs.join(), /could not replace/)
 })
 
-/** Has `device` sign up anew just before the write that `hookOf` hooks, in mid-route. */
-async function startOvertaken(t, hookOf) {
-  let overtake
-  const before = async () => {
-    const run = overtake
-    overtake = undefined
+/** A database hook that runs what was last given to `next`, once. */
+function interruption() {
+  let pending
+  async function before() {
+    const run = pending
+    pending = undefined
     await run?.()
   }
-  const app = await startApp(t, { ...VERIFYING, databaseHooks: hookOf({ before }) })
-  const device = await signUp(app)
-  const second = newEmail()
-  return {
-    app,
-    device,
-    second,
-    arm: () => (overtake = () => signUp(app, { device, email: second })),
-  }
+  return { hook: { before }, next: (run) => (pending = run) }
 }
 
 test('a code for the first address never verifies the second', async (t) => {
-  const { app, device, second, arm } = await startOvertaken(t, (update) => ({ user: { update } }))
-  arm()
+  const { hook, next } = interruption()
+  const app = await startApp(t, { ...VERIFYING, databaseHooks: { user: { update: hook } } })
+  const [device, second] = [await signUp(app), newEmail()]
+  next(() => signUp(app, { device, email: second }))
   const { userId } = await signUp(app, { route: 'e-mail OTP', email: device.email })
   const { email, emailVerified } = await userOf(app, device)
   assert.deepEqual([userId, email, emailVerified], [undefined, second, false])
 })
 
-test('a reset link that is stored after the replacement does not work either', async (t) => {
-  const hookOf = (create) => ({ verification: { create } })
-  const { app, device, second, arm } = await startOvertaken(t, hookOf)
-  arm()
-  const reset = await askForReset(app, device.email)
-  assert.equal((await userOf(app, device)).email, second)
+test('a reset link that is asked for during the replacement does not work either', async (t) => {
+  const { hook, next } = interruption()
+  const options = {
+    secondaryStorage: secondaryStorage(),
+    databaseHooks: { user: { create: hook } },
+  }
+  const app = await startApp(t, { ...VERIFYING, ...options })
+  const device = await signUp(app)
+  let reset
+  next(async () => (reset = await askForReset(app, device.email)))
+  await setTimeout(2) // so that the two sign-ups differ in their time
+  const { email } = await signUp(app, { device })
+  assert.equal((await userOf(app, device)).email, email)
   assert.equal((await reset()).code, 'INVALID_TOKEN')
 })

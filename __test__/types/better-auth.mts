@@ -38,3 +38,8 @@ await client.phoneNumber.verify({ phoneNumber: '5550100', code: '123456' })
 await client.signUp.email({ name: 'Name', email: fields.email })
 // @ts-expect-error: a proof, not a function that mints one
 localFirstIdentityClient({ getProof: 'a token' })
+
+declare const authenticator: import('local-first-identity/server').Authenticator
+localFirstIdentity({ authenticator, accept: async (id) => id !== '', callbackTimeoutSeconds: 2 })
+// @ts-expect-error: BetterAuth's instance, not the authenticator
+localFirstIdentity({ authenticator: auth })
