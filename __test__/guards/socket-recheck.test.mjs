@@ -96,8 +96,11 @@ test('closes when the account is closed, though its login may start afresh', asy
   const { auth, sign } = await createFullAuth({ accounts })
   const token = await sign()
   const { closed } = await (await setUp(t, auth))('', bearer(token))
-  await auth.closeAccount((await auth.verify(token)).id)
+  const { id } = await auth.verify(token)
+  const [{ name: login }] = await accounts.store.findByOwner(`account:${id}`)
+  await auth.closeAccount(id)
   await closed
+  assert.deepEqual(await accounts.store.find([login]), [])
   assert.equal((await auth.verify(token)).ok, true)
 })
 

@@ -3,7 +3,12 @@ import type { Duplex } from 'node:stream'
 import { invalidOption, kindOf } from '../../common/options.js'
 import type { Authenticated } from '../../common/result.js'
 import { secondsUntilRefused } from '../verify/clock.js'
-import { Guard, readGuardOptions, type GuardOptions } from '../verify/guard-options.js'
+import {
+  Guard,
+  readGuardOptions,
+  RecheckGuard,
+  type GuardOptions,
+} from '../verify/guard-options.js'
 import { checkAuthenticator } from './auth-gate.js'
 import { authRefusal } from './refusal.js'
 import { replyText } from './reply.js'
@@ -42,12 +47,13 @@ export function guardUpgrade(
   }
   const given = readGuardOptions('guardUpgrade', options, ['recheckSeconds'])
   const guard = new Guard({ ...given, queryParam: given.queryParam ?? 'token' })
+  const recheckGuard = new RecheckGuard(guard)
 
   // Outside the listener, so that an open socket doesn't keep its whole request alive.
   function watch(socket: Duplex, caller: Authenticated, credentials: RequestLike): void {
     watchSocket(socket, caller, {
       recheckSeconds: guard.recheckSeconds,
-      recheck: () => auth.authenticate(credentials, guard),
+      recheck: () => auth.authenticate(credentials, recheckGuard),
       secondsUntilRefused: (expiresAt) => secondsUntilRefused(auth, expiresAt),
     })
   }

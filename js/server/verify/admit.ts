@@ -13,7 +13,7 @@ import { refuseFailure } from '../store/failure.js'
 import { judgeApiKey } from './api-key-record.js'
 import type { Caller, TokenCaller } from './callers.js'
 import type { Configuration } from './configuration.js'
-import type { Guard } from './guard-options.js'
+import { RecheckGuard, type Guard } from './guard-options.js'
 import { findStanding, loginOf } from './logins.js'
 import { judgeRevocations, readRevocations } from './revocations.js'
 import { requireScopes } from './scopes.js'
@@ -42,7 +42,7 @@ export const refuseMode = (caller: KnownCaller): Rejection =>
 export function admit(caller: Caller, guard: Guard, config: Configuration): Admission {
   if (caller.kind === 'refused') return caller.result
   if (!guard.allow.includes(modeOf(caller))) return refuseMode(caller)
-  const admission = askStores(caller, config)
+  const admission = askStores(caller, guard, config)
   if (!(admission instanceof Promise)) return requireScopes(admission, guard)
   // Scopes come last, so that a revoked caller is told to sign in and not to ask for more.
   return admission.then(
@@ -51,7 +51,7 @@ export function admit(caller: Caller, guard: Guard, config: Configuration): Admi
   )
 }
 
-function askStores(caller: KnownCaller, config: Configuration): Admission {
+function askStores(caller: KnownCaller, guard: Guard, config: Configuration): Admission {
   if (caller.kind === 'unchecked-api-key') return admitApiKey(caller.hash, config)
   if (caller.kind === 'service') return caller.result
   const { accounts, revocations, localFirst } = config
@@ -62,7 +62,7 @@ function askStores(caller: KnownCaller, config: Configuration): Admission {
   if (!accounts) return admitAs(caller.result.id, caller, config)
   const account = accounts.remembered(loginOf(caller))
   return account === undefined
-    ? admitLogin(caller, accounts, config)
+    ? admitLogin(caller, guard, accounts, config)
     : admitAs(account, caller, config)
 }
 
@@ -80,12 +80,14 @@ async function admitGuest(token: TokenCaller, config: Configuration): Promise<Au
 
 async function admitLogin(
   token: TokenCaller,
+  guard: Guard,
   accounts: Accounts,
   config: Configuration,
 ): Promise<AuthResult> {
   const standing = await findStanding(token, accounts, config)
   if (!standing.ok) return standing
   if (standing.account !== undefined) return withId(token.result, standing.account)
+  if (guard instanceof RecheckGuard) return reject('revoked', 'The account has been closed')
   return admitAs(await accounts.open(loginOf(token)), token, config)
 }
 

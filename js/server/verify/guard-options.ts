@@ -57,6 +57,9 @@ export class Guard implements GuardOptions {
   }
 }
 
+/** For a check that no request asked for. It opens no account, or it would store a closed login again. */
+export class RecheckGuard extends Guard {}
+
 const DEFAULT_GUARD = new Guard({})
 
 /** `extraNames` are options that the caller reads itself. */
