@@ -14,6 +14,8 @@ async function buildTypeScript() {
   // Loaded late, since building only the addon needs no node_modules.
   const { bundleLibraries } = await import('./bundle-libraries.mjs')
   await bundleLibraries()
+  const { bundleEdgeEntries } = await import('./wasm/bundle.mjs')
+  await bundleEdgeEntries()
 }
 
 const half = process.argv[2]

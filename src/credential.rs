@@ -1,6 +1,7 @@
 //! One verifier for every credential: it tells their kinds apart and hands each to its rules.
 
 use crate::api_key::{self, Prefix};
+use crate::crypto::{SignatureCheck, Unproven};
 use crate::error::Error;
 use crate::jwt::{Clock, Decoded, Fingerprint, Unverified};
 use crate::local_first::{Audience, ISSUER_PREFIX, MAX_TTL_SECONDS, Rules};
@@ -15,9 +16,23 @@ pub struct Verifier {
     service_secrets: ServiceSecrets,
 }
 
+/// How far a credential gets without a signature check.
+pub enum Step<'a> {
+    Done(Verdict<'a>),
+    Check(PendingToken),
+}
+
+/// A token whose verdict waits for nothing but its signature check.
+pub struct PendingToken {
+    login: Unproven<Login>,
+    provider: Option<usize>,
+    fingerprint: Fingerprint,
+    claims_json: String,
+}
+
 #[derive(Debug)]
 pub enum Verdict<'a> {
-    Token(VerifiedToken<'a>),
+    Token(VerifiedToken),
     Service {
         name: &'a str,
     },
@@ -35,12 +50,12 @@ pub struct Refusal {
     pub provider: Option<usize>,
 }
 
-/// Only `Verifier` can build one.
+/// Only the answer of a `PendingToken`'s check builds one.
 #[derive(Debug)]
 #[non_exhaustive]
-pub struct VerifiedToken<'a> {
+pub struct VerifiedToken {
     pub login: Login,
-    pub fingerprint: Fingerprint<'a>,
+    pub fingerprint: Fingerprint,
     pub claims_json: String,
 }
 
@@ -76,22 +91,26 @@ impl Verifier {
         self.providers.get_mut(index)
     }
 
-    pub fn verify<'a>(&'a self, credential: &'a str, clock: Clock) -> Verdict<'a> {
+    /// Both steps, on this thread.
+    pub fn verify(&self, credential: &str, clock: Clock) -> Verdict<'_> {
+        self.begin(credential, clock).finish()
+    }
+
+    pub fn begin(&self, credential: &str, clock: Clock) -> Step<'_> {
         if !self.service_secrets.is_empty()
             && let Some(name) = self.service_secrets.find(credential)
         {
-            return Verdict::Service { name };
+            return Step::Done(Verdict::Service { name });
         }
         if self
             .api_key_prefix
             .as_ref()
             .is_some_and(|prefix| prefix.fits(credential))
         {
-            return Verdict::UncheckedApiKey {
-                hash: api_key::hash(credential),
-            };
+            let hash = api_key::hash(credential);
+            return Step::Done(Verdict::UncheckedApiKey { hash });
         }
-        self.verify_token_only(
+        self.begin_token_only(
             credential,
             clock,
             "Credential is not a token, an API key or a service secret known here; an opaque token can't be checked",
@@ -99,66 +118,72 @@ impl Verifier {
     }
 
     /// For a credential from an address, which ends up in logs. Static secrets are not even compared.
-    pub fn verify_from_url<'a>(&self, credential: &'a str, clock: Clock) -> Verdict<'a> {
-        self.verify_token_only(
+    pub fn begin_from_url(&self, credential: &str, clock: Clock) -> Step<'static> {
+        self.begin_token_only(
             credential,
             clock,
             "Only a token may stand in an address; send other credentials in a header",
         )
     }
 
-    fn verify_token_only<'a>(
+    fn begin_token_only(
         &self,
-        credential: &'a str,
+        credential: &str,
         clock: Clock,
         when_no_token: &'static str,
-    ) -> Verdict<'a> {
+    ) -> Step<'static> {
         let takes_static_secrets =
             self.api_key_prefix.is_some() || !self.service_secrets.is_empty();
-        match self.verify_token(credential, clock) {
-            Ok(token) => Verdict::Token(token),
+        let refusal = match self.begin_token(credential, clock) {
+            Ok(token) => return Step::Check(token),
             Err(refusal)
                 if takes_static_secrets
                     && refusal.rejection.code == Code::MalformedToken
                     && !credential.contains('.') =>
             {
-                Verdict::Refused(Code::InvalidCredential.because(when_no_token).into())
+                Code::InvalidCredential.because(when_no_token).into()
             }
-            Err(refusal) => Verdict::Refused(refusal),
-        }
+            Err(refusal) => refusal,
+        };
+        Step::Done(Verdict::Refused(refusal))
     }
 
-    fn verify_token<'a>(&self, token: &'a str, clock: Clock) -> Result<VerifiedToken<'a>, Refusal> {
+    fn begin_token(&self, token: &str, clock: Clock) -> Result<PendingToken, Refusal> {
         let decoded = Decoded::new(token)?;
         let token = decoded.parse()?;
         let Some(issuer) = token.claims.text("iss") else {
             return Err(Code::InvalidIssuer.because("Token names no issuer").into());
         };
-        let login = if issuer.starts_with(ISSUER_PREFIX) {
-            self.verify_local_first(&token, clock)?
+        let (provider, login) = if issuer.starts_with(ISSUER_PREFIX) {
+            (None, self.begin_local_first(&token, clock)?)
         } else {
-            self.verify_external(&token, &issuer, clock)?
+            let (index, login) = self.begin_external(&token, &issuer, clock)?;
+            (Some(index), login)
         };
         let fingerprint = match token.claims.text("jti") {
             Some(jti) => Fingerprint::Id {
                 issuer: issuer.into_owned(),
                 jti: jti.into_owned(),
             },
-            None => Fingerprint::SignedContent(decoded.signed),
+            None => Fingerprint::SignedContent(decoded.signed.into()),
         };
-        Ok(VerifiedToken {
+        Ok(PendingToken {
             login,
+            provider,
             fingerprint,
             claims_json: decoded.into_claims_json(),
         })
     }
 
-    fn verify_local_first(&self, token: &Unverified, clock: Clock) -> Result<Login, Rejection> {
+    fn begin_local_first(
+        &self,
+        token: &Unverified,
+        clock: Clock,
+    ) -> Result<Unproven<Login>, Rejection> {
         let Some(rules) = &self.local_first else {
             return Err(Code::ModeNotAllowed.because("Local-first tokens are not accepted here"));
         };
-        let proof = rules.check(token, clock)?;
-        Ok(Login {
+        Ok(rules.check(token, clock)?.map(|proof| Login {
             provider: None,
             user: User {
                 id: proof.id.to_string(),
@@ -171,15 +196,15 @@ impl Verifier {
             },
             issued_at: Some(proof.issued_at as f64),
             expires_at: proof.expires_at as f64,
-        })
+        }))
     }
 
-    fn verify_external(
+    fn begin_external(
         &self,
         token: &Unverified,
         issuer: &str,
         clock: Clock,
-    ) -> Result<Login, Refusal> {
+    ) -> Result<(usize, Unproven<Login>), Refusal> {
         let (index, provider, claims) = self.providers.choose(issuer, token)?;
         let request = provider.check_form(token)?;
         let user = provider
@@ -188,12 +213,60 @@ impl Verifier {
                 rejection,
                 provider: Some(index),
             })?;
-        Ok(Login {
+        let login = user.map(|user| Login {
             provider: Some(index),
             user,
             issued_at: claims.iat,
             expires_at: claims.exp,
-        })
+        });
+        Ok((index, login))
+    }
+}
+
+impl<'a> Step<'a> {
+    pub fn finish(self) -> Verdict<'a> {
+        match self {
+            Self::Done(verdict) => verdict,
+            Self::Check(token) => token.prove(),
+        }
+    }
+}
+
+impl PendingToken {
+    pub fn check(&self) -> &SignatureCheck {
+        self.login.check()
+    }
+
+    /// `None` for a self-signed token.
+    pub fn provider(&self) -> Option<usize> {
+        self.provider
+    }
+
+    /// Runs the check on this thread.
+    pub fn prove(self) -> Verdict<'static> {
+        self.conclude(Unproven::prove)
+    }
+
+    #[cfg(feature = "wasm")]
+    pub(crate) fn take_hosts_answer(self, is_signed: bool) -> Verdict<'static> {
+        self.conclude(|login| login.take_hosts_answer(is_signed))
+    }
+
+    fn conclude(
+        self,
+        answer: impl FnOnce(Unproven<Login>) -> Result<Login, Rejection>,
+    ) -> Verdict<'static> {
+        match answer(self.login) {
+            Ok(login) => Verdict::Token(VerifiedToken {
+                login,
+                fingerprint: self.fingerprint,
+                claims_json: self.claims_json,
+            }),
+            Err(rejection) => Verdict::Refused(Refusal {
+                rejection,
+                provider: self.provider,
+            }),
+        }
     }
 }
 

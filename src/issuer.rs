@@ -2,11 +2,12 @@
 
 use serde_json::{Value, json};
 
+use crate::crypto::{PublicKey, SigningKey};
 use crate::encoding::trim;
 use crate::error::Error;
 use crate::json::Object;
 use crate::jwt::{self, MAX_TOKEN_BYTES};
-use crate::keys::{PublicKey, SigningKey, read_issuer_key};
+use crate::keys::read_issuer_key;
 use crate::provider::check_issuer;
 use crate::random;
 

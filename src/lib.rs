@@ -1,8 +1,9 @@
 //! Formats, keys, signatures and claims. The core does no I/O and takes the time as a parameter.
-#![cfg_attr(not(feature = "node"), forbid(unsafe_code))]
+#![cfg_attr(not(any(feature = "node", feature = "wasm")), forbid(unsafe_code))]
 
 pub mod api_key;
 pub mod credential;
+pub mod crypto;
 mod encoding;
 pub mod error;
 pub mod issuer;
@@ -17,6 +18,10 @@ pub mod rejection;
 pub mod service_secrets;
 mod verdict_json;
 
-// Public, so that a test build, which registers nothing with Node, finds no dead code in it.
+// Public, so that a test build, which registers nothing with JavaScript, finds no dead code in them.
+#[cfg(any(feature = "node", feature = "wasm"))]
+pub mod binding;
 #[cfg(feature = "node")]
 pub mod node;
+#[cfg(feature = "wasm")]
+pub mod wasm;

@@ -5,6 +5,7 @@ use serde::Deserialize;
 /// Why a credential was refused. The TypeScript side adds the codes that need I/O.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize)]
 #[serde(rename_all = "kebab-case")]
+#[cfg_attr(feature = "typescript", derive(ts_rs::TS))]
 pub enum Code {
     MalformedToken,
     TokenTooLarge,

@@ -1,4 +1,4 @@
-//! A verdict as the JSON that the bindings hand over. js/addon/binding.ts has its type.
+//! A verdict as the JSON that the bindings hand over. Its TypeScript type is generated from `Answer`.
 
 use serde::Serialize;
 
@@ -15,24 +15,30 @@ const SPARE_BYTES: usize = 320;
     rename_all = "kebab-case",
     rename_all_fields = "camelCase"
 )]
-enum Answer<'a> {
+#[cfg_attr(feature = "typescript", derive(ts_rs::TS))]
+pub(crate) enum Answer<'a> {
     Token {
         provider: Option<usize>,
         id: &'a str,
-        auth_mode: &'static str,
+        auth_mode: TokenMode,
         #[serde(skip_serializing_if = "Option::is_none")]
+        #[cfg_attr(feature = "typescript", ts(optional))]
         email: Option<&'a str>,
         #[serde(skip_serializing_if = "std::ops::Not::not")]
+        #[cfg_attr(feature = "typescript", ts(as = "Option<bool>", optional))]
         email_verified: bool,
         #[serde(skip_serializing_if = "<[_]>::is_empty")]
+        #[cfg_attr(feature = "typescript", ts(as = "Option<Vec<String>>", optional))]
         scopes: &'a [String],
         issued_at: Option<f64>,
         expires_at: f64,
         #[serde(skip_serializing_if = "Option::is_none")]
+        #[cfg_attr(feature = "typescript", ts(optional))]
         fingerprint: Option<String>,
     },
     Refused {
         provider: Option<usize>,
+        #[cfg_attr(feature = "typescript", ts(as = "crate::rejection::Code"))]
         code: &'static str,
         error: &'a str,
     },
@@ -42,6 +48,16 @@ enum Answer<'a> {
     ApiKey {
         hash: &'a str,
     },
+}
+
+#[derive(Serialize)]
+#[serde(rename_all = "kebab-case")]
+#[cfg_attr(feature = "typescript", derive(ts_rs::TS))]
+pub(crate) enum TokenMode {
+    Anonymous,
+    Service,
+    LocalFirst,
+    External,
 }
 
 impl Verdict<'_> {
@@ -69,10 +85,10 @@ fn token_to_json(token: &VerifiedToken, with_fingerprint: bool) -> serde_json::R
         provider: login.provider,
         id: &user.id,
         auth_mode: match (user.kind, login.provider) {
-            (UserKind::Guest, _) => "anonymous",
-            (UserKind::Machine, _) => "service",
-            (UserKind::Person, None) => "local-first",
-            (UserKind::Person, Some(_)) => "external",
+            (UserKind::Guest, _) => TokenMode::Anonymous,
+            (UserKind::Machine, _) => TokenMode::Service,
+            (UserKind::Person, None) => TokenMode::LocalFirst,
+            (UserKind::Person, Some(_)) => TokenMode::External,
         },
         email: user.email.as_deref(),
         email_verified: user.email_verified,

@@ -1,9 +1,8 @@
 // What must be settled before a value is copied into Rust: its type and its size.
+import { isBytes } from '../common/kinds.js'
 import { kindOf, usageError } from '../common/options.js'
 import { reject, type Rejection } from '../common/result.js'
 import type { NativeSecret } from './binding.js'
-
-const { types } = process.getBuiltinModule('node:util')
 
 // Four times Node's limit for all headers together. Rust holds the same limit in bytes.
 export const MAX_TOKEN_LENGTH = 64 * 1024
@@ -28,7 +27,7 @@ export function rejectNonToken(token: unknown, whenMissing: string): Rejection {
 }
 
 export function checkSecret(secret: unknown): NativeSecret {
-  if (typeof secret !== 'string' && !types.isUint8Array(secret)) {
+  if (typeof secret !== 'string' && !isBytes(secret)) {
     const message = `The secret must be a string or a Uint8Array, not ${kindOf(secret)}`
     throw usageError('invalid-secret', message)
   }

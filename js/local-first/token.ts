@@ -1,5 +1,6 @@
 import { checkSecret, isTokenText, rejectNonToken } from '../addon/arguments.js'
-import { addon, type NativeRejection, type ProofArguments } from '../addon/binding.js'
+import { addon, type ProofArguments } from '../addon/binding.js'
+import type { Refused } from '../addon/native.js'
 import {
   checkOptionNames,
   checkSeconds,
@@ -98,7 +99,7 @@ function prepareVerify(
   return [token, audience, now, maxTtlSeconds, clockToleranceSeconds]
 }
 
-function toResult(verdict: string | NativeRejection): ProofResult {
+function toResult(verdict: string | Refused): ProofResult {
   return typeof verdict === 'string'
     ? { ok: true, id: verdict }
     : reject(verdict.code, verdict.error)

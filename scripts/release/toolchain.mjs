@@ -36,7 +36,7 @@ function rustTriple({ os, cpu, libc }) {
  * @param {string} triple
  * @param {Cargo} cargo
  */
-function provideStd(triple, cargo) {
+export function provideStd(triple, cargo) {
   if (existsSync(output('rustc', ['--print=target-libdir', `--target=${triple}`]).trim())) return
   if (aptOffers('rust-web-src')) {
     aptInstall(['rustc-web', 'cargo-web', 'rust-web-src'])
@@ -52,6 +52,10 @@ function provideStd(triple, cargo) {
   }
 }
 
+/** The linker that comes with rustup's Rust. Debian's Rust has none. */
+export const rustLld = () =>
+  join(output('rustc', ['--print=target-libdir']).trim(), '../bin/rust-lld')
+
 export const zigTools = () => pipTools(['ziglang==0.15.2', 'cargo-zigbuild==0.24.1'])
 
 /** zig's own linker fails on these objects, so Rust's LLD links them against zig's libSystem. */
@@ -63,10 +67,9 @@ function machOLinkFlags() {
       copyFileSync(system, join(folder, `lib${name}.tbd`))
     }
   })
-  const lld = join(output('rustc', ['--print=target-libdir']).trim(), '../bin/rust-lld')
   // The linker strips, since Debian's Rust lacks the tool that would do it afterwards.
   const strip = ['-Cstrip=none', '-Clink-args=-x -S']
-  return [`-Clinker=${lld}`, '-Clinker-flavor=ld64.lld', `-Lnative=${libraries}`, ...strip]
+  return [`-Clinker=${rustLld()}`, '-Clinker-flavor=ld64.lld', `-Lnative=${libraries}`, ...strip]
 }
 
 /**

@@ -1,5 +1,7 @@
 use std::fmt;
 
+use crate::crypto::KeyFault;
+
 /// What is wrong with a key or a key set. It reads as the end of "The key …", and holds no
 /// text from the key.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -22,10 +24,20 @@ pub enum Defect {
     Inconsistent,
     Private,
     NotForIssuing,
+    NotForThisRuntime,
     SeveralKeys,
     NotJson,
     NoKeys,
     TooManyKeys,
+}
+
+impl From<KeyFault> for Defect {
+    fn from(fault: KeyFault) -> Self {
+        match fault {
+            KeyFault::Inconsistent => Self::Inconsistent,
+            KeyFault::Unsupported => Self::NotForThisRuntime,
+        }
+    }
 }
 
 impl fmt::Display for Defect {
@@ -62,6 +74,9 @@ impl fmt::Display for Defect {
             Self::Private => "is a private key, where only a public one belongs",
             Self::NotForIssuing => {
                 "is bound to an algorithm other than EdDSA, ES256, ES384, ES512 or RS256"
+            }
+            Self::NotForThisRuntime => {
+                "is a private key that can't sign on an edge runtime, where Ed25519 and P-256 keys do; of a retired key, give the public half"
             }
             Self::SeveralKeys => {
                 "holds several different keys; give each its own place in the list"

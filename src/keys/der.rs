@@ -1,14 +1,13 @@
 //! Keys in DER. The structure tells the format, so a PEM with the wrong label still opens.
 
-use aws_lc_rs::signature::{EcdsaKeyPair, Ed25519KeyPair, RsaKeyPair};
 use pkcs1::{RsaPrivateKeyRef, RsaPublicKeyRef};
 use pkcs8::der::Decode;
 use pkcs8::{AlgorithmIdentifierRef, ObjectIdentifier, PrivateKeyInfoRef, SubjectPublicKeyInfoRef};
 use sec1::EcPrivateKey;
 
 use super::certificate::Certificate;
-use super::signing_key::ecdsa_signing;
-use super::{Curve, Defect, Key, PublicKey, SigningKey};
+use super::{Defect, Key};
+use crate::crypto::{Curve, PrivateKey, PublicKey, SigningKey};
 
 const RSA: ObjectIdentifier = ObjectIdentifier::new_unwrap("1.2.840.113549.1.1.1");
 const EC: ObjectIdentifier = ObjectIdentifier::new_unwrap("1.2.840.10045.2.1");
@@ -27,21 +26,16 @@ pub fn read(der: &[u8]) -> Result<Key, Defect> {
     if let Ok(pkcs8) = PrivateKeyInfoRef::from_der(der) {
         match key_type(&pkcs8.algorithm)? {
             KeyType::Rsa => rsa_private_key(pkcs8.private_key.as_bytes()),
-            KeyType::Ec(curve) => ec_private_key(curve, der),
-            KeyType::Ed25519 => {
-                let pair = Ed25519KeyPair::from_pkcs8(der).map_err(|_| Defect::Inconsistent)?;
-                SigningKey::Ed25519(pair).try_into()
-            }
+            KeyType::Ec(curve) => private_key(PrivateKey::EcDer(curve, der)),
+            KeyType::Ed25519 => private_key(PrivateKey::Ed25519Pkcs8(der)),
         }
     } else if let Ok(spki) = SubjectPublicKeyInfoRef::from_der(der) {
         public_key(&spki).map(Key::from)
     } else if Certificate::parse(der).is_some() {
         certified_key(der).map(Key::from)
     } else if let Ok(sec1) = EcPrivateKey::from_der(der) {
-        ec_private_key(
-            curve(sec1.parameters.and_then(|named| named.named_curve()))?,
-            der,
-        )
+        let curve = curve(sec1.parameters.and_then(|named| named.named_curve()))?;
+        private_key(PrivateKey::EcDer(curve, der))
     } else if RsaPublicKeyRef::from_der(der).is_ok() {
         rsa_public_key(der).map(Key::from)
     } else {
@@ -64,21 +58,20 @@ fn public_key(spki: &SubjectPublicKeyInfoRef) -> Result<PublicKey, Defect> {
     }
 }
 
-pub fn rsa_public_key(pkcs1: &[u8]) -> Result<PublicKey, Defect> {
+fn rsa_public_key(pkcs1: &[u8]) -> Result<PublicKey, Defect> {
     let key = RsaPublicKeyRef::from_der(pkcs1).map_err(|_| Defect::Damaged)?;
     PublicKey::rsa(key.modulus.as_bytes(), key.public_exponent.as_bytes())
 }
 
 fn rsa_private_key(pkcs1: &[u8]) -> Result<Key, Defect> {
     let key = RsaPrivateKeyRef::from_der(pkcs1).map_err(|_| Defect::Damaged)?;
-    // First, because AWS-LC would refuse a wrong size without saying which it found.
+    // First, because the backend would refuse a wrong size without saying which it found.
     PublicKey::rsa(key.modulus.as_bytes(), key.public_exponent.as_bytes())?;
-    SigningKey::Rsa(RsaKeyPair::from_der(pkcs1).map_err(|_| Defect::Inconsistent)?).try_into()
+    private_key(PrivateKey::RsaPkcs1(pkcs1))
 }
 
-fn ec_private_key(curve: Curve, pkcs8_or_sec1: &[u8]) -> Result<Key, Defect> {
-    let pair = EcdsaKeyPair::from_private_key_der(ecdsa_signing(curve), pkcs8_or_sec1);
-    SigningKey::Ec(curve, pair.map_err(|_| Defect::Inconsistent)?).try_into()
+fn private_key(private: PrivateKey) -> Result<Key, Defect> {
+    Ok(SigningKey::new(private)?.into())
 }
 
 fn key_type(algorithm: &AlgorithmIdentifierRef) -> Result<KeyType, Defect> {

@@ -3,13 +3,11 @@
 
 use std::borrow::Cow;
 
-use aws_lc_rs::rsa::{KeyPairComponents, PublicKeyComponents};
-use aws_lc_rs::signature::{EcdsaKeyPair, Ed25519KeyPair, RsaKeyPair};
 use zeroize::Zeroizing;
 
 use super::public_key::without_leading_zeros;
-use super::signing_key::ecdsa_signing;
-use super::{Curve, Defect, Entry, Key, PublicKey, SigningKey, der};
+use super::{Defect, Entry, Key, der};
+use crate::crypto::{Curve, PrivateKey, PublicKey, RsaSecrets, SigningKey};
 use crate::encoding::{decode_forgiving, trim};
 use crate::json::{Object, Value};
 use crate::jwt::Algorithm;
@@ -120,30 +118,31 @@ fn read_chain(chain: Value) -> Result<PublicKey, Defect> {
     der::certified_key(&bytes.ok_or(Defect::BadMember("x5c"))?)
 }
 
-/// AWS-LC checks that the private members belong to the public ones.
+/// The private members must belong to the public ones.
 fn read_private(jwk: &Object, public: &PublicKey) -> Result<SigningKey, Defect> {
     let key = match public {
-        PublicKey::Rsa { n, e } => RsaKeyPair::from_components(&KeyPairComponents {
-            public_key: PublicKeyComponents { n, e },
-            d: bytes(jwk, "d")?,
-            p: bytes(jwk, "p")?,
-            q: bytes(jwk, "q")?,
-            dP: bytes(jwk, "dp")?,
-            dQ: bytes(jwk, "dq")?,
-            qInv: bytes(jwk, "qi")?,
-        })
-        .map(SigningKey::Rsa),
+        PublicKey::Rsa { n, e } => SigningKey::new(PrivateKey::RsaNumbers {
+            n,
+            e,
+            secrets: RsaSecrets {
+                d: &bytes(jwk, "d")?,
+                p: &bytes(jwk, "p")?,
+                q: &bytes(jwk, "q")?,
+                dp: &bytes(jwk, "dp")?,
+                dq: &bytes(jwk, "dq")?,
+                qi: &bytes(jwk, "qi")?,
+            },
+        }),
         &PublicKey::Ec { curve, ref point } => {
-            let d = padded(jwk, "d", curve)?;
-            EcdsaKeyPair::from_private_key_and_public_key(ecdsa_signing(curve), &d, point)
-                .map(|pair| SigningKey::Ec(curve, pair))
+            let d = &padded(jwk, "d", curve)?;
+            SigningKey::new(PrivateKey::EcNumbers { curve, d, point })
         }
-        PublicKey::Ed25519(key) => {
-            Ed25519KeyPair::from_seed_and_public_key(&bytes(jwk, "d")?, &key.0)
-                .map(SigningKey::Ed25519)
-        }
-    };
-    key.map_err(|_| Defect::Inconsistent)
+        PublicKey::Ed25519(_) => SigningKey::new(PrivateKey::Ed25519Seed(&bytes(jwk, "d")?)),
+    }?;
+    if key.public != *public {
+        return Err(Defect::Inconsistent);
+    }
+    Ok(key)
 }
 
 /// A member that is a name, trimmed and in capitals. An empty one counts as absent.

@@ -1,65 +1,19 @@
+//! What a public key must be like, and its form as a JWK.
+
 use std::ops::RangeInclusive;
 
 use serde_json::{Value, json};
 use sha2::{Digest, Sha256};
 
-use super::{Defect, Ed25519Key};
+use super::defect::Defect;
+use crate::crypto::{Curve, Ed25519Key, PublicKey};
 use crate::encoding::base64url;
-use crate::jwt::Algorithm;
 
 /// RFC 7518's floor and AWS-LC's ceiling.
 const RSA_BITS: RangeInclusive<usize> = 2048..=8192;
+/// Under 1 anyone can sign. The ceiling is AWS-LC's, and bounds the work of a check.
+const RSA_EXPONENTS: RangeInclusive<u64> = 3..=(1 << 33) - 1;
 const UNCOMPRESSED_POINT: u8 = 4;
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Curve {
-    P256,
-    P384,
-    P521,
-}
-
-impl Curve {
-    pub const ALL: [Self; 3] = [Self::P256, Self::P384, Self::P521];
-
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::P256 => "P-256",
-            Self::P384 => "P-384",
-            Self::P521 => "P-521",
-        }
-    }
-
-    pub fn coordinate_bytes(self) -> usize {
-        match self {
-            Self::P256 => 32,
-            Self::P384 => 48,
-            Self::P521 => 66,
-        }
-    }
-
-    pub fn algorithm(self) -> Algorithm {
-        match self {
-            Self::P256 => Algorithm::Es256,
-            Self::P384 => Algorithm::Es384,
-            Self::P521 => Algorithm::Es512,
-        }
-    }
-}
-
-/// A public key's numbers in their one canonical form, so that equal keys compare equal.
-#[derive(Debug, Clone, PartialEq, Eq)]
-pub enum PublicKey {
-    Rsa {
-        n: Vec<u8>,
-        e: Vec<u8>,
-    },
-    /// `point` is SEC1's uncompressed form.
-    Ec {
-        curve: Curve,
-        point: Vec<u8>,
-    },
-    Ed25519(Ed25519Key),
-}
 
 impl PublicKey {
     pub fn rsa(n: &[u8], e: &[u8]) -> Result<Self, Defect> {
@@ -69,6 +23,14 @@ impl PublicKey {
             .map_or(0, |top| n.len() * 8 - top.leading_zeros() as usize);
         if !RSA_BITS.contains(&bits) {
             return Err(Defect::RsaSize { bits });
+        }
+        // Judged here, so that no backend or host is more lenient than another.
+        let exponent = e.iter().fold(0_u64, |high, &byte| {
+            high.saturating_mul(256) | u64::from(byte)
+        });
+        let is_odd = |number: &[u8]| number.last().is_some_and(|byte| byte % 2 == 1);
+        if !(is_odd(n) && is_odd(e) && RSA_EXPONENTS.contains(&exponent)) {
+            return Err(Defect::Inconsistent);
         }
         Ok(Self::Rsa {
             n: n.to_vec(),
@@ -97,18 +59,9 @@ impl PublicKey {
         let key = bytes
             .try_into()
             .ok()
-            .map(Ed25519Key::new)
+            .map(Ed25519Key)
             .filter(Ed25519Key::is_sound);
         key.map(Self::Ed25519).ok_or(Defect::Inconsistent)
-    }
-
-    /// The algorithm that an issuer signs with under this key.
-    pub fn signing_algorithm(&self) -> Algorithm {
-        match self {
-            Self::Rsa { .. } => Algorithm::Rs256,
-            Self::Ec { curve, .. } => curve.algorithm(),
-            Self::Ed25519(_) => Algorithm::EdDsa,
-        }
     }
 
     /// Exactly the members that RFC 7638 hashes, in its order.

@@ -1,13 +1,15 @@
 use std::fmt;
+use std::sync::Arc;
 
 use super::document::{self, MAX_KEYS};
 use super::jwk::key_id;
-use super::verifying_key::VerifyingKey;
-use super::{Defect, Entry, Key, PublicKey, read_stored};
+use super::stored::read_stored;
+use super::{Defect, Entry, Key};
+use crate::crypto::{PublicKey, SignatureCheck, VerifyingKey};
 use crate::encoding::trim;
 use crate::json::Value;
 use crate::jwt::{Algorithm, Unverified};
-use crate::rejection::{Code, Rejection};
+use crate::rejection::Code;
 
 /// Bounds the work that one token can cause where keys share a `kid` or have none.
 const MAX_KEYS_TRIED: usize = 8;
@@ -29,7 +31,7 @@ pub struct SkippedKey {
 
 struct UsableKey {
     identity: KeyIdentity,
-    verifiers: Vec<VerifyingKey>,
+    verifiers: Vec<Arc<VerifyingKey>>,
 }
 
 #[derive(PartialEq)]
@@ -71,7 +73,10 @@ impl KeySet {
                 Err(defect) => set.skipped.push(SkippedKey {
                     position,
                     kid,
-                    defect,
+                    defect: match defect {
+                        Defect::NotForThisRuntime => Defect::Private,
+                        other => other,
+                    },
                 }),
             }
         }
@@ -109,7 +114,8 @@ impl KeySet {
             .filter_map(|key| key.issuer.as_deref())
     }
 
-    pub(crate) fn verify(&self, token: &Unverified, algorithm: Algorithm) -> Result<(), Rejection> {
+    /// The check of a token's signature under the keys that fit it.
+    pub(crate) fn check_for(&self, token: &Unverified, algorithm: Algorithm) -> SignatureCheck {
         let kid = key_id(&token.header);
         let kid = kid.as_deref();
         // A `kid` binds only where both the token and the key have one.
@@ -127,15 +133,12 @@ impl KeySet {
                 .any(|verifier| verifier.algorithm == algorithm)
         };
 
-        let mut candidates = named
+        let candidates = named
             .clone()
             .chain(unnamed.clone())
             .flat_map(|key| &key.verifiers)
             .filter(|verifier| verifier.algorithm == algorithm)
             .take(MAX_KEYS_TRIED);
-        if candidates.any(|verifier| verifier.verifies(token.signed.as_bytes(), token.signature)) {
-            return Ok(());
-        }
 
         // Of several failures, report the one closest to what the token asked for.
         let bad_signature =
@@ -144,7 +147,7 @@ impl KeySet {
             .skipped
             .iter()
             .find(|key| kid.is_some() && key.kid.as_deref() == kid);
-        Err(if named.clone().any(fitting) {
+        let if_forged = if named.clone().any(fitting) {
             bad_signature
         } else if let Some(SkippedKey { defect, .. }) = skipped {
             Code::UnknownKey.because(format!("Token names a key that {defect}"))
@@ -155,7 +158,8 @@ impl KeySet {
             bad_signature
         } else {
             Code::UnknownKey.because("Token's key is not among the provider's keys")
-        })
+        };
+        SignatureCheck::new(candidates.cloned(), token, if_forged)
     }
 }
 
@@ -171,7 +175,12 @@ impl UsableKey {
             issuer,
             ..
         } = key;
-        let verifiers = VerifyingKey::all_for(&public, algorithm)?;
+        let all = VerifyingKey::all_for(&public).ok_or(Defect::Inconsistent)?;
+        let is_allowed = |key: &VerifyingKey| algorithm.is_none_or(|bound| bound == key.algorithm);
+        let verifiers: Vec<_> = all.into_iter().filter(is_allowed).map(Arc::new).collect();
+        if verifiers.is_empty() {
+            return Err(Defect::AlgorithmMismatch);
+        }
         Ok(Self {
             identity: KeyIdentity {
                 kid,

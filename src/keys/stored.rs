@@ -1,7 +1,7 @@
 //! Key text as people store it: in files, env vars and dashboards.
 
-use super::verifying_key::VerifyingKey;
 use super::{Defect, Entry, Key, der, document, pem};
+use crate::crypto::VerifyingKey;
 use crate::encoding::{decode_forgiving, trim, unescape, unquote};
 
 /// The keys in a PEM or a JSON document; also when quoted, escaped or wrapped in base64.
@@ -38,7 +38,7 @@ pub fn read_issuer_key(text: &str) -> Result<Key, Defect> {
     {
         return Err(Defect::NotForIssuing);
     }
-    VerifyingKey::all_for(&key.public, None)?;
+    VerifyingKey::all_for(&key.public).ok_or(Defect::Inconsistent)?;
     Ok(key)
 }
 

@@ -1,9 +1,9 @@
-use aws_lc_rs::signature::{Ed25519KeyPair, KeyPair};
 use sha2::{Digest, Sha512};
 use uuid::Uuid;
 use zeroize::Zeroizing;
 
 use super::{Audience, LOCAL_FIRST_ISSUER, Secret};
+use crate::crypto::{PrivateKey, PublicKey, SigningKey};
 use crate::encoding::{base64url, trim};
 use crate::error::Error;
 use crate::jwt;
@@ -13,25 +13,32 @@ const USER_ID_NAMESPACE: Uuid = Uuid::from_bytes(*b"jazz-auth-key-v1");
 const ACCOUNT_DOMAIN: &str = "jazz-account-founder-v1";
 const HEADER: &str = r#"{"alg":"EdDSA","typ":"JWT"}"#;
 
-/// The key pair that a secret yields. AWS-LC wipes it on drop.
-pub struct Identity(Ed25519KeyPair);
+/// The key pair that a secret yields.
+pub struct Identity {
+    key: SigningKey,
+    public_key: [u8; 32],
+}
 
 impl Identity {
     pub fn new(secret: &Secret) -> Result<Self, Error> {
         let mut hash = Zeroizing::new([0; 64]);
         let hasher = Sha512::new_with_prefix(SIGNING_DOMAIN).chain_update(secret.as_bytes());
         hasher.finalize_into((&mut *hash).into());
-        Ed25519KeyPair::from_seed_unchecked(&hash[..32])
-            .map(Self)
-            .map_err(|_| Error::Backend("derive a key"))
+        if let Ok(key) = SigningKey::new(PrivateKey::Ed25519Seed(&hash[..32]))
+            && let PublicKey::Ed25519(public) = key.public
+        {
+            let public_key = public.0;
+            return Ok(Self { key, public_key });
+        }
+        Err(Error::Backend("derive a key"))
     }
 
     pub fn public_key_base64url(&self) -> String {
-        base64url(self.0.public_key())
+        base64url(self.public_key)
     }
 
     pub fn user_id(&self) -> Uuid {
-        user_id(self.0.public_key().as_ref())
+        user_id(&self.public_key)
     }
 
     pub fn mint(&self, audience: Audience, now: u64, ttl_seconds: u32) -> Result<String, Error> {
@@ -44,11 +51,7 @@ impl Identity {
             now.saturating_add(ttl_seconds.into()),
         );
         let input = jwt::signing_input(HEADER, &claims);
-        let signature = self
-            .0
-            .try_sign(input.as_bytes())
-            .map_err(|_| Error::Backend("sign"))?;
-        Ok(jwt::assemble(&input, signature.as_ref()))
+        Ok(jwt::assemble(&input, &self.key.sign(input.as_bytes())?))
     }
 }
 

@@ -1,11 +1,13 @@
+use std::sync::Arc;
+
 use uuid::Uuid;
 
 use super::audience::is_canonical_form;
 use super::claims::UnverifiedClaims;
 use super::identity::user_id;
 use super::{ANONYMOUS_ISSUER, Audience, ISSUER_PREFIX, LOCAL_FIRST_ISSUER};
+use crate::crypto::{Ed25519Key, SignatureCheck, Unproven, VerifyingKey};
 use crate::jwt::{Clock, Decoded, Fingerprint, Unverified};
-use crate::keys::Ed25519Key;
 use crate::rejection::{Code, Rejection};
 
 /// Jazz's limit. Without a revocation store, a token's life is all that bounds its theft.
@@ -30,7 +32,7 @@ pub struct Proof {
 
 impl Rules {
     pub fn verify(&self, token: &str, clock: Clock) -> Result<Proof, Rejection> {
-        self.check(&Decoded::new(token)?.parse()?, clock)
+        self.check(&Decoded::new(token)?.parse()?, clock)?.prove()
     }
 
     /// Like `verify`, but an anonymous identity can't sign up. Also names the proof for a store.
@@ -41,28 +43,38 @@ impl Rules {
     ) -> Result<(Proof, String), Rejection> {
         let decoded = Decoded::new(token)?;
         let token = decoded.parse()?;
-        let proof = self.check(&token, clock)?;
+        let proof = self.check(&token, clock)?.prove()?;
         if proof.is_anonymous {
             return Err(Code::InvalidIssuer.because("An anonymous token is no sign-up proof"));
         }
-        Ok((proof, Fingerprint::SignedContent(token.signed).digest()))
+        Ok((
+            proof,
+            Fingerprint::SignedContent(token.signed.into()).digest(),
+        ))
     }
 
     /// The order of the checks decides which code a token with several faults gets.
-    pub(crate) fn check(&self, token: &Unverified, clock: Clock) -> Result<Proof, Rejection> {
+    pub(crate) fn check(
+        &self,
+        token: &Unverified,
+        clock: Clock,
+    ) -> Result<Unproven<Proof>, Rejection> {
         let claims =
             read_claims(token).map_err(|rejection| name_provider_token(token, rejection))?;
-        let is_anonymous = claims.iss == ANONYMOUS_ISSUER;
-        if !is_anonymous && claims.iss != LOCAL_FIRST_ISSUER {
+        if claims.iss != ANONYMOUS_ISSUER && claims.iss != LOCAL_FIRST_ISSUER {
             return Err(Code::InvalidIssuer.because("Token's issuer is not a local-first one"));
         }
         if !is_canonical_form(&claims.aud, self.audience.0) {
             return Err(Code::InvalidAudience.because("Token was made for another audience"));
         }
-        let key = Ed25519Key::new(claims.public_key);
-        if !key.verifies(token.signed.as_bytes(), token.signature) {
-            return Err(Code::InvalidSignature.because("Token's signature does not match its key"));
-        }
+        let key = Arc::new(VerifyingKey::self_signed(Ed25519Key(claims.public_key)));
+        let if_forged = Code::InvalidSignature.because("Token's signature does not match its key");
+        let check = SignatureCheck::new([key], token, if_forged);
+        Ok(check.guards(self.read_proof(&claims, clock)))
+    }
+
+    /// What a token comes to if its signature holds.
+    fn read_proof(&self, claims: &UnverifiedClaims, clock: Clock) -> Result<Proof, Rejection> {
         let id = user_id(&claims.public_key);
         if !is_canonical_form(&claims.sub, id) {
             return Err(Code::SubjectMismatch.because("Token's sub is not the id of its key"));
@@ -72,7 +84,7 @@ impl Rules {
         self.check_lifetime(claims.exp.saturating_sub(claims.iat))?;
         Ok(Proof {
             id,
-            is_anonymous,
+            is_anonymous: claims.iss == ANONYMOUS_ISSUER,
             issued_at: claims.iat,
             expires_at: claims.exp,
         })

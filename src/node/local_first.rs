@@ -4,9 +4,10 @@ use napi_derive::napi;
 use zeroize::Zeroizing;
 
 use super::{Result, hand_over};
+use crate::binding::phrase::PhraseFault;
 use crate::error::Error;
 use crate::local_first::{self, Audience, Identity, Secret};
-use crate::phrase::{self, PhraseError};
+use crate::phrase;
 
 type SecretInput<'a> = Either<String, Uint8ArraySlice<'a>>;
 
@@ -53,32 +54,10 @@ pub fn phrase_from_secret<'env>(env: &'env Env, secret: SecretInput) -> Result<J
     hand_over(env, phrase::from_secret(&read_secret(secret)?)?)
 }
 
-#[napi(object, object_from_js = false)]
-pub struct PhraseFault {
-    pub code: &'static str,
-    pub message: String,
-    pub position: Option<u32>,
-    pub suggestions: Vec<&'static str>,
-}
-
 #[napi(catch_unwind)]
 pub fn phrase_to_secret(env: &Env, phrase: String) -> Result<Either<JsString<'_>, PhraseFault>> {
-    let error = match phrase::to_secret(&Zeroizing::new(phrase)) {
-        Ok(secret) => return hand_over(env, secret.to_text()).map(Either::A),
-        Err(error) => error,
-    };
-    let (code, message) = (error.code(), error.to_string());
-    let (position, suggestions) = match error {
-        PhraseError::Word {
-            position,
-            suggestions,
-        } => (Some(position as u32), suggestions),
-        _ => (None, Vec::new()),
-    };
-    Ok(Either::B(PhraseFault {
-        code,
-        message,
-        position,
-        suggestions,
-    }))
+    match phrase::to_secret(&Zeroizing::new(phrase)) {
+        Ok(secret) => hand_over(env, secret.to_text()).map(Either::A),
+        Err(error) => Ok(Either::B(error.into())),
+    }
 }

@@ -1,9 +1,10 @@
-//! The Node binding, typed in js/addon/binding.ts. It converts and calls, nothing more.
-//! Every export catches panics, so that none crosses into Node.
+//! The Node binding, from which js/addon/native.ts is generated.
+//! It converts and calls, nothing more. Every export catches panics, so that none crosses into Node.
 
 pub mod api_key;
 pub mod issuer;
 pub mod local_first;
+pub mod pool;
 pub mod proof;
 pub mod verifier;
 

@@ -1,5 +1,6 @@
 //! A secret as 24 English BIP-39 words: the secret is the entropy, with no passphrase or stretching.
 
+mod accents;
 mod pasted;
 mod suggest;
 

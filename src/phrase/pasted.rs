@@ -1,25 +1,18 @@
 //! Finds the words of a phrase in text as people paste it.
 
-use unicode_normalization::UnicodeNormalization;
-use unicode_normalization::char::is_combining_mark;
 use zeroize::Zeroizing;
 
-use super::{PhraseError, WORD_COUNT};
+use super::{PhraseError, WORD_COUNT, accents};
 
 /// Lower case, without ligatures, accents and the invisible characters that sit inside words.
 pub fn fold(phrase: &str) -> Zeroizing<String> {
     // A UTF-16 file that was read as UTF-8 has a zero beside each letter.
     let is_invisible = |c| matches!(c, '\0' | '\u{ad}' | '\u{200c}' | '\u{200d}' | '\u{2060}');
-    let chars = || {
-        phrase
-            .nfkd()
-            .filter(|&c| !is_combining_mark(c) && !is_invisible(c))
-            .flat_map(char::to_lowercase)
-    };
-    // Sized once: growing would leave copies behind that are never wiped.
-    let mut folded = Zeroizing::new(String::with_capacity(chars().map(char::len_utf8).sum()));
-    folded.extend(chars());
-    folded
+    let plain = accents::strip(phrase);
+    accents::collect(|| {
+        let visible = plain.chars().filter(|&c| !is_invisible(c));
+        visible.flat_map(char::to_lowercase)
+    })
 }
 
 /// The 24 words, ordered by their numbers if they have any.

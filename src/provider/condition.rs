@@ -10,6 +10,7 @@ use crate::rejection::Rejection;
 /// One about an absent member is false.
 #[derive(Debug, Clone, Deserialize)]
 #[serde(rename_all = "camelCase")]
+#[cfg_attr(feature = "typescript", derive(ts_rs::TS))]
 pub enum Condition {
     /// Even as `null`.
     Exists(Field),
@@ -36,6 +37,7 @@ pub enum Condition {
 /// Equal only to a value of its own type.
 #[derive(Debug, Clone, Deserialize)]
 #[serde(untagged)]
+#[cfg_attr(feature = "typescript", derive(ts_rs::TS))]
 pub enum Scalar {
     Text(String),
     Number(f64),
@@ -44,6 +46,7 @@ pub enum Scalar {
 
 #[derive(Debug, Clone, Deserialize)]
 #[serde(untagged)]
+#[cfg_attr(feature = "typescript", derive(ts_rs::TS))]
 pub enum Piece {
     Text(String),
     Field(Field),

@@ -16,6 +16,7 @@ pub struct Parts<'t, 'a> {
 
 #[derive(Debug, Clone, Deserialize)]
 #[serde(rename_all = "camelCase")]
+#[cfg_attr(feature = "typescript", derive(ts_rs::TS))]
 pub enum Field {
     /// A dot may be part of a name, as in `https://example.com/roles`, or lead into an object.
     Claim(String),

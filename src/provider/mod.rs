@@ -18,6 +18,7 @@ pub use profile::Profile;
 pub(crate) use registry::Registry;
 pub use user::{User, UserKind};
 
+use crate::crypto::Unproven;
 use crate::error::Error;
 use crate::jwt::{Algorithm, Clock, Unverified};
 use crate::keys::KeySet;
@@ -26,6 +27,7 @@ use crate::rejection::{Code, Rejection};
 
 #[derive(Debug, Clone, Deserialize)]
 #[serde(deny_unknown_fields)]
+#[cfg_attr(feature = "typescript", derive(ts_rs::TS))]
 pub struct ProviderConfig {
     pub name: String,
     pub issuers: Vec<String>,
@@ -122,11 +124,23 @@ impl Provider {
         request: Request,
         claims: &UnverifiedClaims,
         clock: Clock,
-    ) -> Result<User, Rejection> {
+    ) -> Result<Unproven<User>, Rejection> {
         let Some(keys) = &self.keys else {
             return Err(Code::KeysUnavailable.because("The provider's keys are unavailable"));
         };
-        keys.verify(token, request.algorithm)?;
+        let check = keys.check_for(token, request.algorithm);
+        Ok(check.guards(self.read_user(keys, token, request.id, claims, clock)))
+    }
+
+    /// What a token comes to if its signature holds.
+    fn read_user(
+        &self,
+        keys: &KeySet,
+        token: &Unverified,
+        id: String,
+        claims: &UnverifiedClaims,
+        clock: Clock,
+    ) -> Result<User, Rejection> {
         self.check_key_issuer(keys, token)?;
         [claims.iat, claims.nbf]
             .into_iter()
@@ -135,7 +149,7 @@ impl Provider {
         clock.check_unexpired(claims.exp)?;
         let profile = &self.config.profile;
         profile::apply(&profile.refusals, parts(token))?;
-        profile.user.read(request.id, parts(token))
+        profile.user.read(id, parts(token))
     }
 
     /// Where tenants share a key set, a key may be meant for one of them alone.

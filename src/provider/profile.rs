@@ -11,6 +11,7 @@ use crate::rejection::{Code, Rejection};
 /// The default is that of a provider about which nothing special is known.
 #[derive(Debug, Clone, Default, Deserialize)]
 #[serde(default, deny_unknown_fields, rename_all = "camelCase")]
+#[cfg_attr(feature = "typescript", derive(ts_rs::TS))]
 pub struct Profile {
     /// Further issuers, which yield to any provider's exact one. See `IssuerPattern`.
     pub issuer_patterns: Vec<String>,
@@ -30,6 +31,7 @@ pub struct Profile {
 
 #[derive(Debug, Clone, Deserialize)]
 #[serde(deny_unknown_fields)]
+#[cfg_attr(feature = "typescript", derive(ts_rs::TS))]
 pub struct Rule<When> {
     pub when: When,
     pub code: Code,

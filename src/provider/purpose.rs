@@ -35,6 +35,7 @@ static TYP: LazyLock<Field> = LazyLock::new(|| Field::Header("typ".into()));
 
 #[derive(Debug, Clone, Default, Deserialize)]
 #[serde(default, deny_unknown_fields, rename_all = "camelCase")]
+#[cfg_attr(feature = "typescript", derive(ts_rs::TS))]
 pub struct Purpose {
     /// If there are any, the header's `typ` must be one of them.
     pub types: Vec<String>,

@@ -31,6 +31,7 @@ pub enum UserKind {
 
 #[derive(Debug, Clone, Deserialize)]
 #[serde(default, deny_unknown_fields, rename_all = "camelCase")]
+#[cfg_attr(feature = "typescript", derive(ts_rs::TS))]
 pub struct UserRules {
     pub id: IdRule,
     /// Beside the well-known markers.
@@ -43,6 +44,7 @@ pub struct UserRules {
 
 #[derive(Debug, Clone, Deserialize)]
 #[serde(default, deny_unknown_fields, rename_all = "camelCase")]
+#[cfg_attr(feature = "typescript", derive(ts_rs::TS))]
 pub struct IdRule {
     /// Joined by colons.
     pub claims: Vec<Field>,
@@ -55,6 +57,7 @@ pub struct IdRule {
 /// A claim that lists objects with an `email`. The first stands in for a missing `email` claim.
 #[derive(Debug, Clone, Deserialize)]
 #[serde(deny_unknown_fields, rename_all = "camelCase")]
+#[cfg_attr(feature = "typescript", derive(ts_rs::TS))]
 pub struct EmailList {
     pub claim: String,
     /// Asked of an entry: whether it proves its address, and does not merely state it.

@@ -112,13 +112,13 @@ fn an_address_carries_tokens_only() {
     let verifier = Verifier::new(Some(app), vec![], Some(prefix()), secrets()).unwrap();
     for secret in [BILLING, &prefix().generate_key().unwrap().key] {
         assert_eq!(
-            code(verifier.verify_from_url(secret, CLOCK)),
+            code(verifier.begin_from_url(secret, CLOCK).finish()),
             Some(Code::InvalidCredential)
         );
     }
     let identity = Identity::new(&Secret::generate().unwrap()).unwrap();
     let token = identity.mint(app, NOW, 3600).unwrap();
-    assert_eq!(code(verifier.verify_from_url(&token, CLOCK)), None);
+    assert_eq!(code(verifier.begin_from_url(&token, CLOCK).finish()), None);
     assert_eq!(
         check(&verifier, &token).unwrap().user.id,
         identity.user_id().to_string()

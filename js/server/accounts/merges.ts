@@ -1,6 +1,7 @@
 // The last step of a link: the app moves a device's data, and the device's row then says so.
 import { withinSeconds, type Awaitable } from '../store/callback-deadline.js'
 import { failAs } from '../store/failure.js'
+import { SharedWork } from '../store/shared-work.js'
 import { idIn, idName, mergedInto } from './row-format.js'
 import type { Rows } from './rows.js'
 
@@ -12,7 +13,7 @@ export interface Merge {
 
 export class Merges {
   /** So that the links which this process serves at once don't each call `onMerge` for one id. */
-  readonly #running = new Map<string, Promise<void>>()
+  readonly #running = new SharedWork<string>()
 
   constructor(
     private readonly rows: Rows,
@@ -29,15 +30,12 @@ export class Merges {
   }
 
   finish(login: string, merge: Merge): Promise<void> {
-    let running = this.#running.get(merge.from)
-    if (!running) {
-      // A merge that outlasts the deadline goes on, and is still marked as done when it ends.
-      running = Promise.resolve(withinSeconds(this.timeoutSeconds, this.#run(login, merge)))
-        .catch(failAs('accounts.onMerge failed'))
-        .finally(() => this.#running.delete(merge.from))
-      this.#running.set(merge.from, running)
-    }
-    return running
+    // A merge that outlasts the deadline goes on, and is still marked as done when it ends.
+    return this.#running.run(merge.from, () =>
+      Promise.resolve(withinSeconds(this.timeoutSeconds, this.#run(login, merge))).catch(
+        failAs('accounts.onMerge failed'),
+      ),
+    )
   }
 
   async #run(login: string, { from, to }: Merge): Promise<void> {

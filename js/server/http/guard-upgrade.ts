@@ -2,6 +2,7 @@ import type { IncomingMessage } from 'node:http'
 import type { Duplex } from 'node:stream'
 import { invalidOption, kindOf } from '../../common/options.js'
 import type { Authenticated } from '../../common/result.js'
+import { isEdge } from '../../common/runtime.js'
 import { secondsUntilRefused } from '../verify/clock.js'
 import {
   Guard,
@@ -41,6 +42,11 @@ export function guardUpgrade(
   onAccepted: UpgradeHandler,
   options?: GuardOptions,
 ): (request: IncomingMessage, socket: Duplex, head: Buffer) => void {
+  if (isEdge) {
+    const message =
+      "guardUpgrade needs Node's HTTP server; on an edge runtime, call auth.authenticate(request, { queryParam: 'token' }) before you accept the WebSocket"
+    throw Object.assign(new Error(message), { code: 'unsupported-runtime' })
+  }
   checkAuthenticator('guardUpgrade', auth)
   if (typeof onAccepted !== 'function') {
     throw invalidOption(`guardUpgrade's handler must be a function, not ${kindOf(onAccepted)}`)

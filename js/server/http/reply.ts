@@ -1,4 +1,5 @@
 import type { ServerResponse } from 'node:http'
+import { nodeModule } from '../../common/runtime.js'
 
 /** An HTTP answer in no framework's terms, so that every adapter sends the same one. */
 export interface Reply {
@@ -23,7 +24,7 @@ export function toResponse({ status, headers, body }: Reply): Response {
 
 /** The whole message, for a socket that has no `ServerResponse`. */
 export function replyText({ status, headers, body }: Reply): string {
-  const { STATUS_CODES } = process.getBuiltinModule('node:http')
+  const { STATUS_CODES } = nodeModule('node:http')
   const all = { ...headers, 'Content-Length': Buffer.byteLength(body), Connection: 'close' }
   const lines = Object.entries(all).map(([name, value]) => `${name}: ${value}\r\n`)
   return `HTTP/1.1 ${status} ${STATUS_CODES[status]}\r\n${lines.join('')}\r\n${body}`

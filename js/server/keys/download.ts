@@ -1,4 +1,5 @@
 import { isRecord } from '../../common/options.js'
+import { isEdge, unref } from '../../common/runtime.js'
 import { decodeText } from './decode-text.js'
 import { forLog } from './address.js'
 import { MAX_KEY_TEXT_BYTES } from './key-text.js'
@@ -32,11 +33,12 @@ export class UnwantedReply extends Error {
 /** A JSON document as text. The time limit covers the body too. Errors name the cause. */
 export async function download(url: URL, rules: DownloadRules): Promise<string> {
   const request = new AbortController()
-  let timer: NodeJS.Timeout | undefined
+  let timer: ReturnType<typeof setTimeout> | undefined
   // Raced, because a custom fetch may ignore the signal.
   const timeout = new Promise<never>((_, fail) => {
     const giveUp = (): void => fail(new Error(`No whole reply within ${rules.timeoutSeconds} s`))
-    timer = setTimeout(giveUp, Math.min(rules.timeoutSeconds * 1000, MAX_TIMER_MS)).unref()
+    timer = setTimeout(giveUp, Math.min(rules.timeoutSeconds * 1000, MAX_TIMER_MS))
+    unref(timer)
   })
   try {
     return await Promise.race([get(url, rules.fetch ?? fetch, request.signal), timeout])
@@ -49,8 +51,7 @@ export async function download(url: URL, rules: DownloadRules): Promise<string> 
 
 async function get(url: URL, send: Fetch, signal: AbortSignal): Promise<string> {
   const headers = { accept: 'application/json, application/jwk-set+json' }
-  // `no-store` keeps out the caches that frameworks such as Next.js put into fetch.
-  const response = await send(url.href, { headers, redirect: 'manual', cache: 'no-store', signal })
+  const response = await send(url.href, { headers, redirect: 'manual', signal, ...uncached(url) })
   const target = redirectTarget(url, response)
   const unwanted = (message: string): Error => new UnwantedReply(message, response)
   if (target) throw unwanted(`Refused a redirect to ${target}; if it is right, configure it`)
@@ -58,6 +59,18 @@ async function get(url: URL, send: Fetch, signal: AbortSignal): Promise<string> 
   const text = decodeText(await readBody(response, signal))
   if (text.trimStart().startsWith('<')) throw unwanted('The reply is an HTML page, not JSON')
   return text
+}
+
+/** Keeps out the caches that Next.js and Cloudflare put into fetch. */
+function uncached(url: URL): RequestInit {
+  const init: RequestInit = { cache: 'no-store' }
+  try {
+    if (isEdge) new Request(url, init)
+    return init
+  } catch {
+    // A Worker whose compatibility date is before 2024-11-11 refuses the option.
+    return {}
+  }
 }
 
 function redirectTarget(url: URL, response: Response): string | undefined {
@@ -78,7 +91,9 @@ async function readBody(response: Response, signal: AbortSignal): Promise<Uint8A
     if (size > MAX_KEY_TEXT_BYTES) throw new Error('The reply is larger than 1 MiB')
     chunks.push(chunk)
   }
-  return Buffer.concat(chunks)
+  const body = new Uint8Array(size)
+  chunks.reduce((start, chunk) => (body.set(chunk, start), start + chunk.length), 0)
+  return body
 }
 
 /** Node's fetch says only "fetch failed", and keeps the reason in `cause`. */

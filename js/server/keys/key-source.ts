@@ -1,6 +1,8 @@
 // When a provider's keys are fetched. Requests drive it all, so an idle process holds no timer.
-import type { NativeKeyReport } from '../../addon/binding.js'
+import type { KeyReport } from '../../addon/native.js'
 import type { Report } from '../../common/events.js'
+import { isEdge } from '../../common/runtime.js'
+import { SharedWork } from '../store/shared-work.js'
 import { Pauses, since } from './pauses.js'
 import { fetchKeys, type RemoteKeys } from './remote.js'
 
@@ -13,9 +15,16 @@ const MAX_FORCED_BACKOFF_SECONDS = 15
 /** How long a failure is taken to mean that the endpoint is still down. */
 const OUTAGE_MEMORY_SECONDS = 2 * MAX_BACKOFF_SECONDS
 
+let changes = 0
+
+/** How often any key set has changed. It tells whether one did while a signature was being checked. */
+export const countChanges = (): number => changes
+
 export class KeySource {
   /** Changes when a key is withdrawn, which voids the answers cached under the old set. */
   generation = 0
+  /** When the set last gained or lost a key, as `countChanges` tells the time. */
+  changedAt = 0
   /** Why the last fetch failed, if it did. */
   failure: Error | undefined
 
@@ -23,14 +32,16 @@ export class KeySource {
   #failedAt = -Infinity
   #forcedAt = -Infinity
   #backoffSeconds = 0
-  #fetching: Promise<void> | undefined
-  #forcing: Promise<void> | undefined
+  #usableCount = 0
+  #fetchesBegun = 0
+  #newestEnded = 0
+  readonly #shared = new SharedWork<'fetch' | 'force'>()
   readonly #pauses: Pauses
 
   constructor(
     readonly provider: string,
     private readonly remote: RemoteKeys,
-    private readonly setKeys: (reply: string) => NativeKeyReport,
+    private readonly setKeys: (reply: string) => KeyReport,
     private readonly now: () => number,
     private readonly report: Report,
   ) {
@@ -38,7 +49,7 @@ export class KeySource {
   }
 
   get isFetching(): boolean {
-    return this.#fetching !== undefined
+    return this.#shared.isRunning('fetch')
   }
 
   /** Whether the keys at hand serve without a wait. Starts a refresh where one is due. */
@@ -46,13 +57,16 @@ export class KeySource {
     const age = since(this.#fetchedAt, now)
     if (age < this.remote.cacheSeconds * REFRESH_AT) return true
     const isUsable = age < this.remote.cacheSeconds || this.#servesStale(now)
-    if (isUsable && this.#mayRetry(now)) void this.#fetch()
-    return isUsable
+    if (!isUsable || this.isFetching || !this.#mayRetry(now)) return isUsable
+    // There, a fetch would end with the request that began it, so that one request waits.
+    if (isEdge) return false
+    void this.#fetch()
+    return true
   }
 
   /** For a request that `serves` turned away. Tells whether there are keys afterwards. */
   async renew(): Promise<boolean> {
-    if (this.#fetching || this.#mayRetry(this.now())) await this.#fetch()
+    if (this.isFetching || this.#mayRetry(this.now())) await this.#fetch()
     return this.hasKeys()
   }
 
@@ -64,17 +78,18 @@ export class KeySource {
   /** For a token that the keys don't fit. Gives nothing to wait for during the cooldown. */
   force(): Promise<void> | undefined {
     const now = this.now()
-    if (!this.#forcing && this.#mayForce(now)) {
+    if (!this.#shared.isRunning('force') && !this.#mayForce(now)) return undefined
+    return this.#shared.run('force', async () => {
+      await this.fetchLatest()
+      // Only now, so that a fetch which was abandoned starts no cooldown.
       this.#forcedAt = now
-      this.#forcing = this.fetchLatest().finally(() => (this.#forcing = undefined))
-    }
-    return this.#forcing
+    })
   }
 
   /** A fetch under way may have been answered before the keys changed, so another follows it. */
   async fetchLatest(): Promise<void> {
-    if (this.#fetching) {
-      await this.#fetching
+    if (this.isFetching) {
+      await this.#fetch()
       // One time-out is enough to wait for.
       if (this.failure) return
     }
@@ -83,14 +98,19 @@ export class KeySource {
 
   /** One fetch at a time, which all callers share. It never rejects. */
   #fetch(): Promise<void> {
-    this.#fetching ??= fetchKeys(this.remote, this.#pauses, (reply, address) =>
-      this.#take(reply, address),
-    )
-      .catch((error: Error) => this.#fail(error))
-      // Only a broken `now` option gets here, and each request reports that itself.
-      .catch(() => {})
-      .finally(() => (this.#fetching = undefined))
-    return this.#fetching
+    return this.#shared.run('fetch', () => {
+      const number = ++this.#fetchesBegun
+      // A fetch that was given up for dead may still end, and must not undo a later one.
+      const isNewest = (): boolean =>
+        (this.#newestEnded = Math.max(this.#newestEnded, number)) === number
+      const take = (reply: string, address: string) => isNewest() && this.#take(reply, address)
+      return (
+        fetchKeys(this.remote, this.#pauses, take)
+          .catch((error: Error) => void (isNewest() && this.#fail(error)))
+          // Only a broken `now` option gets here, and each request reports that itself.
+          .catch(() => {})
+      )
+    })
   }
 
   #isTooStale(now: number): boolean {
@@ -125,6 +145,8 @@ export class KeySource {
     const { provider } = this
     const { usableCount, skipped, lostAKey } = this.setKeys(reply)
     if (lostAKey) this.generation++
+    if (lostAKey || usableCount !== this.#usableCount) this.changedAt = ++changes
+    this.#usableCount = usableCount
     this.#fetchedAt = this.now()
     this.#backoffSeconds = 0
     this.failure = undefined

@@ -1,9 +1,8 @@
 import type { KeyObject } from 'node:crypto'
+import { isBytes, tagOf } from '../../common/kinds.js'
 import { kindOf, usageError } from '../../common/options.js'
+import { isEdge, nodeModule } from '../../common/runtime.js'
 import { decodeText } from './decode-text.js'
-
-const { isUtf8 } = process.getBuiltinModule('node:buffer')
-const { types } = process.getBuiltinModule('node:util')
 
 /** A PEM or JWK as text or as a file's bytes, a JWK or JWK set as an object, or a `KeyObject`. */
 export type KeyInput = string | object
@@ -15,6 +14,10 @@ const DER_SEQUENCE = 0x30
 
 /** Any way to hold a key, as the text that Rust reads. */
 export function keyText(name: string, key: unknown): string {
+  if (isEdge && tagOf(key) === 'CryptoKey') {
+    const remedy = 'give the JWK from crypto.subtle.exportKey'
+    throw usageError('invalid-key', `${name} can't be a CryptoKey on an edge runtime; ${remedy}`)
+  }
   const text = toText(key)
   if (text === undefined) {
     const hint = key === undefined ? '; is its environment variable set?' : ''
@@ -32,21 +35,27 @@ export const keyTexts = (keys: readonly unknown[]): string[] =>
 function toText(key: unknown): string | undefined {
   // A UTF-16 file that was read as UTF-8 has a zero beside each letter, and a spoilt mark.
   if (typeof key === 'string') return key.includes('\0') ? key.replace(/[\0\uFFFD]/g, '') : key
-  if (types.isUint8Array(key)) {
-    const isDer = key[0] === DER_SEQUENCE && (key.includes(0) || !isUtf8(key))
-    return isDer ? Buffer.from(key).toString('base64') : decodeText(key)
-  }
-  if (types.isKeyObject(key)) return exportKey(key)
-  if (types.isCryptoKey(key)) {
-    return exportKey(process.getBuiltinModule('node:crypto').KeyObject.from(key))
-  }
+  if (isBytes(key)) return bytesToText(key)
   if (typeof key !== 'object' || key === null) return undefined
+  if (isKeyObject(key)) return exportKey(key)
+  if (tagOf(key) === 'CryptoKey') {
+    return exportKey(nodeModule('node:crypto').KeyObject.from(key as CryptoKey))
+  }
   try {
     return JSON.stringify(key)
   } catch {
     return undefined
   }
 }
+
+function bytesToText(bytes: Uint8Array): string {
+  const text = decodeText(bytes)
+  const isDer = bytes[0] === DER_SEQUENCE && (bytes.includes(0) || text.includes('\uFFFD'))
+  return isDer ? btoa(Array.from(bytes, (byte) => String.fromCharCode(byte)).join('')) : text
+}
+
+const isKeyObject = (key: Partial<KeyObject>): key is KeyObject =>
+  typeof key.export === 'function' && typeof key.type === 'string'
 
 function exportKey(key: KeyObject): string {
   if (key.type === 'secret') return '{"kty":"oct"}'

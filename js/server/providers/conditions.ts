@@ -1,5 +1,5 @@
 // Writes the rules that src/provider carries out. Nothing here looks at a token.
-import type { Condition, Field, Rule, Scalar } from '../../addon/profile.js'
+import type { Condition, Field, Rule, Scalar } from '../../addon/native.js'
 
 function about(field: Field) {
   return {

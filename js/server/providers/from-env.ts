@@ -1,4 +1,5 @@
 import { invalidOption, isRecord, kindOf } from '../../common/options.js'
+import { environment } from '../../common/runtime.js'
 import { tidy } from '../../common/settings.js'
 import type { ProviderOptions } from './options.js'
 import { describePreset, type PresetDescription } from './preset.js'
@@ -20,7 +21,10 @@ const KNOWN_NAMES = PRESETS.map(({ name }) => name).join(', ')
  * // AUTH_PROVIDER=privy,workos  PRIVY_APP_ID=…  WORKOS_CLIENT_ID=…
  * createAuthenticator({ providers: providers.fromEnv() })
  */
-export function fromEnv(env: Env = process.env): Provider[] {
+export function fromEnv(env: Env | undefined = environment()): Provider[] {
+  if (env === undefined) {
+    throw invalidOption("This runtime has no process.env; give providers.fromEnv the Worker's env")
+  }
   return presetsFromEnv(env, {})
 }
 

@@ -1,5 +1,5 @@
 // Adds the app's own rules for tokens to those of a preset.
-import type { Condition, Profile, Rule, Scalar } from '../../addon/profile.js'
+import type { Condition, Profile, Rule, Scalar } from '../../addon/native.js'
 import { checkBoolean, checkText, invalidOption, isRecord, kindOf } from '../../common/options.js'
 import { readSetting, readSettings } from '../../common/settings.js'
 import { any, claim, invalidClaims, loginIncomplete, not } from './conditions.js'

@@ -1,5 +1,5 @@
-import { addon, type NativeProviderRules } from '../../addon/binding.js'
-import type { Profile } from '../../addon/profile.js'
+import { addon } from '../../addon/binding.js'
+import type { Profile, ProviderConfig } from '../../addon/native.js'
 import {
   checkBoolean,
   checkOptionalFunction,
@@ -26,7 +26,7 @@ export interface Provider {
 export interface ProviderDefinition {
   /** The preset that made it, whatever it is called now. */
   preset: string | undefined
-  rules: NativeProviderRules
+  rules: ProviderConfig
   /** The texts of static keys, or where to fetch keys. */
   keys: string[] | RemoteKeys
   subIsId: NonNullable<ProviderOptions['subIsId']>
@@ -60,7 +60,7 @@ export function defineProvider(facts: Facts, options: ProviderOptions): Provider
     const remedy = 'give it a value, or leave it out to go without the check'
     throw invalidOption(`audience is undefined, as an unset variable is; ${remedy}`)
   }
-  const rules: NativeProviderRules = {
+  const rules: ProviderConfig = {
     name: readSetting('name', name),
     issuers:
       options.issuer === undefined ? [facts.issuer].flat() : readSettings('issuer', options.issuer),

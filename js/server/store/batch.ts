@@ -1,3 +1,5 @@
+import { afterIo, isEdge } from '../../common/runtime.js'
+
 /**
  * Sends the questions of one turn of the event loop together. A batch is closed before it is sent,
  * so no answer is older than its question. `ask` answers in the order of the questions.
@@ -6,12 +8,15 @@ export function createBatcher<Question, Answer>(
   ask: (questions: Question[]) => Promise<readonly Answer[]>,
   maxSize: number,
 ): (question: Question) => Promise<Answer> {
+  // There, a batch would die with the request that opened it.
+  if (isEdge) return async (question) => (await ask([question]))[0] as Answer
+
   let open: { questions: Question[]; answers: Promise<readonly Answer[]> } | undefined
 
   function start(): NonNullable<typeof open> {
     const questions: Question[] = []
     // Node reads every socket that is ready before it runs an immediate.
-    const answers = new Promise((resolve) => setImmediate(resolve)).then(() => {
+    const answers = new Promise<void>(afterIo).then(() => {
       if (open?.questions === questions) open = undefined
       return ask(questions)
     })

@@ -1,5 +1,6 @@
 // Bounds the wait for the app's own code, so that a callback which never settles holds no request.
 import { invalidOption } from '../../common/options.js'
+import { afterIo } from '../../common/runtime.js'
 
 export type Awaitable<Value> = Value | PromiseLike<Value>
 
@@ -17,7 +18,7 @@ export function withinSeconds<Value>(seconds: number, answer: Awaitable<Value>):
   return new Promise((resolve, reject) => {
     const giveUp = (): void => reject(new Error(`No answer within ${seconds} s`))
     // After a stall of this process the answer may be waiting unread, so let I/O run first.
-    const timer = setTimeout(() => setImmediate(giveUp), seconds * 1000)
+    const timer = setTimeout(() => afterIo(giveUp), seconds * 1000)
     Promise.resolve(answer)
       .then(resolve, reject)
       .then(() => clearTimeout(timer))

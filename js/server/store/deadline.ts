@@ -1,3 +1,5 @@
+import { afterIo, isEdge } from '../../common/runtime.js'
+
 /** Gives a call's answer, or rejects when it takes too long. One call may serve many requests. */
 export type Deadline = <T>(call: () => Promise<T>, requestCount?: number) => Promise<T>
 
@@ -9,13 +11,16 @@ export function createDeadline(storeName: string, timeoutSeconds: number): Deadl
   const timeoutMs = timeoutSeconds * 1000
   let timeoutsInARow = 0
   let isProbing = false
+  let probedAt = 0
 
   return (call, requestCount = 1) =>
     new Promise((resolve, reject) => {
       const isProbe = timeoutsInARow >= TIMEOUTS_BEFORE_PROBING
+      // On an edge runtime, a probe's timer ends with the request that sent it.
+      if (isEdge && Date.now() - probedAt > timeoutMs) isProbing = false
       if (isProbe && isProbing) return reject(new Error(`${storeName} has stopped answering`))
       const answer = call()
-      if (isProbe) isProbing = true
+      if (isProbe) [isProbing, probedAt] = [true, Date.now()]
 
       let isOver = false
       const finish = () => {
@@ -30,7 +35,7 @@ export function createDeadline(storeName: string, timeoutSeconds: number): Deadl
         reject(new Error(`${storeName} gave no answer within ${timeoutSeconds} s`))
       }
       // After a stall of this process the answer may be waiting unread, so let I/O run first.
-      const timer = setTimeout(() => setImmediate(giveUp), timeoutMs)
+      const timer = setTimeout(() => afterIo(giveUp), timeoutMs)
 
       answer.then(
         (value) => {

@@ -1,9 +1,8 @@
 // Judges what the app's database holds for an API key.
+import { isDate } from '../../common/kinds.js'
 import { isRecord, kindOf } from '../../common/options.js'
 import { reject, type AuthResult } from '../../common/result.js'
 import { secretResult } from './callers.js'
-
-const { types } = process.getBuiltinModule('node:util')
 
 /** Throws where the record is malformed: a date that can't be read must not count as none. */
 export function judgeApiKey(record: unknown, now: number): AuthResult {
@@ -37,6 +36,6 @@ function readDate(record: Record<string, unknown>, name: string): number | null 
     if (misnamed) throw new TypeError(`The record has ${misnamed}, which must be called ${name}`)
   }
   if (date === undefined || date === null) return null
-  if (types.isDate(date) && !Number.isNaN(date.getTime())) return date.getTime() / 1000
+  if (isDate(date) && !Number.isNaN(date.getTime())) return date.getTime() / 1000
   throw new TypeError(`${name} must be a valid Date or null, not ${kindOf(date)}`)
 }

@@ -5,11 +5,13 @@ import {
   type NativeToken,
   type NativeVerdict,
   type NativeVerifier,
+  type PendingCheck,
 } from '../../addon/binding.js'
 import { reject, type RejectionCode } from '../../common/result.js'
 import type { Configuration } from './configuration.js'
 import type { Clock } from './clock.js'
-import { KeySource } from '../keys/key-source.js'
+import { checksAtOnce, finishCheck } from '../checks/index.js'
+import { countChanges, KeySource } from '../keys/key-source.js'
 import { secretResult, tokenCaller, type Caller, type TokenCaller } from './callers.js'
 import { TokenCache, type Check } from './token-cache.js'
 
@@ -20,9 +22,23 @@ const KEY_FAULTS: readonly RejectionCode[] = [
   'unsupported-algorithm',
 ]
 
-/** One answer from Rust. */
-interface Attempt extends Check {
+const OVERLOADED = JSON.stringify({
+  kind: 'refused',
+  provider: null,
+  code: 'keys-unavailable',
+  error: 'Too many tokens are waiting for their signature check; try again shortly',
+} satisfies NativeVerdict)
+
+interface Question {
+  credential: string
   isFromUrl: boolean
+  now: number
+  /** `countChanges` at that time. */
+  keyChanges: number
+}
+
+/** One answer from Rust. */
+interface Attempt extends Check, Question {
   verdict: NativeVerdict
 }
 
@@ -33,6 +49,7 @@ export class CredentialReader {
   readonly #verifier: NativeVerifier
   readonly #cache: TokenCache | undefined
   readonly #clock: Clock
+  readonly #reportKey: (message: string) => void
 
   constructor(config: Configuration) {
     const { providers, clock, report, maxCachedTokens } = config
@@ -60,9 +77,10 @@ export class CredentialReader {
     this.#cache =
       maxCachedTokens === undefined ? undefined : new TokenCache(maxCachedTokens, this.#toCaller)
     this.#clock = clock
+    this.#reportKey = (message) => report({ type: 'key-skipped', message })
   }
 
-  /** Gives a promise only where it has to wait for keys. */
+  /** Gives a promise only where it has to wait for keys or for a signature check. */
   identify(credential: unknown, isFromUrl: boolean): Caller | Promise<Caller> {
     if (!isTokenText(credential)) {
       return { kind: 'refused', result: rejectNonToken(credential, 'A credential is required') }
@@ -72,8 +90,12 @@ export class CredentialReader {
     if (known) return known
 
     const attempt = this.#attempt(credential, isFromUrl, now)
+    return attempt instanceof Promise ? attempt.then(this.#judge) : this.#judge(attempt)
+  }
+
+  readonly #judge = (attempt: Attempt): Caller | Promise<Caller> => {
     const { keys } = attempt
-    if (!keys || (keys.serves(now) && !isKeyFault(attempt))) return this.#conclude(attempt)
+    if (!keys || (keys.serves(attempt.now) && !isKeyFault(attempt))) return this.#conclude(attempt)
     return this.#identifyWithNewKeys(attempt, keys)
   }
 
@@ -84,23 +106,41 @@ export class CredentialReader {
       // A fetch that this very request starts can't be too old for its token.
       mayForce = keys.isFetching
       if (!(await keys.renew())) return keysUnavailable()
-      attempt = this.#attempt(credential, isFromUrl, this.#clock.now())
+      attempt = await this.#attempt(credential, isFromUrl, this.#clock.now())
     }
     const refetch = mayForce && isKeyFault(attempt) ? keys.force() : undefined
-    if (refetch) {
+    if (refetch || hasOtherKeysNow(attempt)) {
       await refetch
-      attempt = this.#attempt(credential, isFromUrl, this.#clock.now())
+      attempt = await this.#attempt(credential, isFromUrl, this.#clock.now())
     }
     // The key may be a new one that we can't learn of, and a 401 would sign its user out.
     return keys.failure && isKeyFault(attempt) ? keysUnavailable() : this.#conclude(attempt)
   }
 
-  #attempt(credential: string, isFromUrl: boolean, now: number): Attempt {
-    const json = this.#verifier.verify(credential, now, isFromUrl)
+  #attempt(credential: string, isFromUrl: boolean, now: number): Attempt | Promise<Attempt> {
+    const question = { credential, isFromUrl, now, keyChanges: countChanges() }
+    const reply = this.#verifier.verify(credential, now, isFromUrl, checksAtOnce())
+    return typeof reply === 'string' ? this.#read(question, reply) : this.#await(question, reply)
+  }
+
+  async #await(question: Question, check: PendingCheck): Promise<Attempt> {
+    const { credential, isFromUrl } = question
+    const json = await finishCheck(check, credential.length, this.#reportKey)
+    const attempt = this.#read(question, json ?? OVERLOADED)
+    const { verdict } = attempt
+    const now = this.#clock.now()
+    const hasExpired =
+      verdict.kind === 'token' && now >= verdict.expiresAt + this.#clock.toleranceSeconds
+    return hasExpired || hasOtherKeysNow(attempt)
+      ? this.#attempt(credential, isFromUrl, now)
+      : attempt
+  }
+
+  #read({ credential, isFromUrl, now, keyChanges }: Question, json: string): Attempt {
     const verdict: NativeVerdict = JSON.parse(json)
-    const keys =
-      typeof verdict.provider === 'number' ? this.keySources[verdict.provider] : undefined
-    return { credential, isFromUrl, verdict, json, now, keys }
+    const provider = 'provider' in verdict ? verdict.provider : null
+    const keys = provider === null ? undefined : this.keySources[provider]
+    return { credential, isFromUrl, now, keyChanges, verdict, json, keys }
   }
 
   #conclude(attempt: Attempt): Caller {
@@ -114,7 +154,7 @@ export class CredentialReader {
         return { kind: 'unchecked-api-key', hash: verdict.hash }
     }
     const caller = this.#toCaller(verdict)
-    this.#cache?.keep(attempt, caller)
+    if (!hasOtherKeysNow(attempt)) this.#cache?.keep(attempt, caller)
     return caller
   }
 }
@@ -123,6 +163,9 @@ const keysUnavailable = (): Caller => ({
   kind: 'refused',
   result: reject('keys-unavailable', "The provider's keys are unavailable"),
 })
+
+const hasOtherKeysNow = ({ keys, keyChanges }: Attempt): boolean =>
+  keys !== undefined && keys.changedAt > keyChanges
 
 const isKeyFault = ({ verdict }: Attempt): boolean =>
   verdict.kind === 'refused' && KEY_FAULTS.includes(verdict.code)

@@ -47,7 +47,7 @@ export class TokenCache {
     return known.answer
   }
 
-  /** Must follow the check with no `await` between, or it could note a later set of keys. */
+  /** Only for a check that was made with the keys as they are now. */
   keep({ credential, json, now, keys }: Check, { acceptedUntil, valueCount }: TokenCaller): void {
     const known = {
       answer: json,

@@ -1,0 +1,16 @@
+// What differs between Node and an edge runtime. The edge build takes each `.edge.ts` file in
+// place of its namesake.
+
+/** Whether a request's timers and fetches end with it, so that no other may count on them. */
+export const isEdge: boolean = false
+
+/** Runs `callback` once the sockets that are ready have been read. */
+export const afterIo = (callback: () => void): void => void setImmediate(callback)
+
+/** Lets the process end while this timer is set. */
+export const unref = (timer: ReturnType<typeof setTimeout>): void => void timer.unref()
+
+export const nodeModule: typeof process.getBuiltinModule = (name: string) =>
+  process.getBuiltinModule(name) as never
+
+export const environment = (): Record<string, string | undefined> | undefined => process.env

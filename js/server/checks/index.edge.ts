@@ -1,0 +1,64 @@
+// On an edge runtime, the host's WebCrypto checks providers' signatures.
+import type { PendingCheck } from '../../addon/binding.js'
+
+/** Each fetch of a key set gives its keys new ids, so the old ones have to go some time. */
+const MOST_KEYS = 1024
+
+type Scheme = Algorithm & { hash?: string; namedCurve?: string; saltLength?: number }
+type HostKey = { key: CryptoKey; scheme: Scheme }
+
+/** By id, and `null` for one that the host refuses. No promise is kept: requests can't share one. */
+const hostKeys = new Map<number, HostKey | null>()
+
+export const checksAtOnce = (): boolean => true
+
+/** Gives the verdict as JSON. */
+export async function finishCheck(
+  check: PendingCheck,
+  _tokenLength: number,
+  reportKey: (message: string) => void,
+): Promise<string | undefined> {
+  const message = check.message() as BufferSource
+  const signature = check.signature() as BufferSource
+  let hasHostFailed = false
+  for (let place = 0, id; (id = check.keyId(place)) !== undefined; place++) {
+    let held = hostKeys.get(id)
+    if (held === undefined) {
+      held = await importKey(JSON.parse(check.keyJson(place)), reportKey)
+      if (hostKeys.size >= MOST_KEYS) hostKeys.clear()
+      hostKeys.set(id, held)
+    }
+    try {
+      if (!held) hasHostFailed = true
+      else if (await crypto.subtle.verify(held.scheme, held.key, signature, message)) {
+        return check.conclude(true)
+      }
+    } catch {
+      hasHostFailed = true
+    }
+  }
+  return hasHostFailed ? check.prove() : check.conclude(false)
+}
+
+async function importKey(
+  { alg, ...jwk }: JsonWebKey & { alg: string },
+  reportKey: (message: string) => void,
+): Promise<HostKey | null> {
+  const scheme = schemeOf(alg, jwk.crv)
+  try {
+    return { key: await crypto.subtle.importKey('jwk', jwk, scheme, false, ['verify']), scheme }
+  } catch (error) {
+    // The core can check Ed25519 itself.
+    if (alg !== 'EdDSA') reportKey(`This runtime's WebCrypto refuses an ${alg} key: ${error}`)
+    return null
+  }
+}
+
+function schemeOf(algorithm: string, namedCurve = ''): Scheme {
+  const bits = Number(algorithm.slice(2))
+  const hash = `SHA-${bits}`
+  if (algorithm.startsWith('RS')) return { name: 'RSASSA-PKCS1-v1_5', hash }
+  if (algorithm.startsWith('PS')) return { name: 'RSA-PSS', hash, saltLength: bits / 8 }
+  if (algorithm.startsWith('ES')) return { name: 'ECDSA', hash, namedCurve }
+  return { name: 'Ed25519' }
+}

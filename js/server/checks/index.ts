@@ -1,0 +1,99 @@
+// Where a signature is checked in Node: at once if it is quick and alone, and else on the pool.
+import { addon, type PendingCheck } from '../../addon/binding.js'
+import { afterIo, Crowd } from './crowd.js'
+import { Lane, type Waiting } from './lane.js'
+
+/** Less work than this costs more to send to another thread than to do. */
+const WORTH_SENDING_MICROS = 100
+/** The pool also serves password hashes and files. A quick check doesn't wait longer behind them. */
+const PATIENCE_MS = 20
+
+// Beyond its limit a quick check runs at once, which slows the intake, and a slow one is refused.
+const quick = new Lane({ mostChecks: 1024, mostLetters: 4 * 1024 * 1024 })
+const slow = new Lane({ mostChecks: 10_000, mostLetters: 16 * 1024 * 1024 })
+const crowd = new Crowd()
+
+let limits: { tasks: number; slowTasks: number } | undefined
+let isDispatchDue = false
+let isPoolJammed = false
+
+/** One thread always stays free for files and DNS, and slow checks leave a core to the event loop. */
+function readLimits(): NonNullable<typeof limits> {
+  const threads = Number.parseInt(process.env.UV_THREADPOOL_SIZE ?? '4') || 1
+  const cores = process.getBuiltinModule('node:os').availableParallelism()
+  const tasks = Math.max(1, Math.min(cores, threads - 1))
+  return { tasks, slowTasks: Math.max(1, tasks - 1) }
+}
+
+/** Whether a quick check that comes now should run at once. */
+export function checksAtOnce(): boolean {
+  if (isPoolJammed || limits?.tasks === 1) return true
+  return quick.isIdle && crowd.arrivesAlone()
+}
+
+/** Gives the verdict as JSON, or nothing if too many slow checks are waiting. */
+export const finishCheck: (
+  check: PendingCheck,
+  tokenLength: number,
+  reportKey: (message: string) => void,
+) => Promise<string | undefined> = (check, tokenLength) =>
+  new Promise((resolve, reject) => {
+    const lane = check.isSlow ? slow : quick
+    if (!lane.add({ check, micros: check.costMicros, letters: tokenLength, resolve, reject })) {
+      if (lane === quick) return resolve(check.prove() ?? undefined)
+      check.discard()
+      return resolve(undefined)
+    }
+    if (lane.hasFullBatch) send()
+    dispatchSoon()
+  })
+
+function dispatchSoon(): void {
+  if (isDispatchDue) return
+  isDispatchDue = true
+  afterIo(() => {
+    isDispatchDue = false
+    if (quick.tasks === 0 && quick.micros < WORTH_SENDING_MICROS) proveHere(quick.takeAll())
+    send()
+  })
+}
+
+function send(): void {
+  const { tasks, slowTasks } = (limits ??= readLimits())
+  if (tasks === 1) proveHere(quick.takeAll())
+  const hasRoom = (): boolean => quick.tasks + slow.tasks < tasks
+  while (slow.hasWaiting && slow.tasks < slowTasks && hasRoom()) void runTask(slow)
+  while (quick.hasWaiting && hasRoom()) void runTask(quick)
+}
+
+async function runTask(lane: Lane): Promise<void> {
+  const batch = lane.takeBatch()
+  const timer = lane === quick ? setTimeout(takeBack, PATIENCE_MS, batch) : undefined
+  lane.tasks++
+  try {
+    const verdicts = await addon.proveOnPool(batch.map(({ check }) => check))
+    verdicts.forEach((verdict, place) => verdict && batch[place]?.resolve(verdict))
+  } catch (error) {
+    for (const { reject } of batch) reject(error)
+  }
+  clearTimeout(timer)
+  lane.tasks--
+  if (lane === quick) isPoolJammed = false
+  send()
+}
+
+function takeBack(batch: Waiting[]): void {
+  isPoolJammed = true
+  proveHere([...batch, ...quick.takeAll()])
+}
+
+function proveHere(checks: Waiting[]): void {
+  for (const { check, resolve, reject } of checks) {
+    try {
+      const verdict = check.prove()
+      if (verdict) resolve(verdict)
+    } catch (error) {
+      reject(error)
+    }
+  }
+}

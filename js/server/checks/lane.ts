@@ -1,0 +1,67 @@
+// Checks that wait for the thread pool, first come first served.
+import type { PendingCheck } from '../../addon/binding.js'
+
+/** Enough to spread the cost of a task thinly, and so little that no thread is held for long. */
+const BATCH_MICROS = 500
+
+export interface Waiting {
+  check: PendingCheck
+  micros: number
+  /** The token's length, which the memory that it holds follows. */
+  letters: number
+  resolve(verdict: string): void
+  reject(error: unknown): void
+}
+
+export class Lane {
+  /** How many of its batches are on the pool. */
+  tasks = 0
+  /** The work that is waiting. */
+  micros = 0
+  #letters = 0
+  readonly #waiting: Waiting[] = []
+
+  constructor(private readonly limits: { mostChecks: number; mostLetters: number }) {}
+
+  get hasWaiting(): boolean {
+    return this.#waiting.length > 0
+  }
+
+  get hasFullBatch(): boolean {
+    return this.micros >= BATCH_MICROS
+  }
+
+  get isIdle(): boolean {
+    return this.tasks === 0 && !this.hasWaiting
+  }
+
+  /** False if the lane is full. */
+  add(waiting: Waiting): boolean {
+    const { mostChecks, mostLetters } = this.limits
+    if (this.#waiting.length >= mostChecks || this.#letters >= mostLetters) return false
+    this.#waiting.push(waiting)
+    this.micros += waiting.micros
+    this.#letters += waiting.letters
+    return true
+  }
+
+  takeBatch(): Waiting[] {
+    return this.#take(BATCH_MICROS)
+  }
+
+  takeAll(): Waiting[] {
+    return this.#take(Infinity)
+  }
+
+  #take(wantedMicros: number): Waiting[] {
+    let [count, micros] = [0, 0]
+    for (const waiting of this.#waiting) {
+      if (micros >= wantedMicros) break
+      count++
+      micros += waiting.micros
+      this.#letters -= waiting.letters
+    }
+    this.micros -= micros
+    return this.#waiting.splice(0, count)
+  }
+}
