@@ -11,7 +11,7 @@ import { seededRandom } from '../support/random.mjs'
 const NOW = 1_790_000_000
 const ROUNDS = 2500
 
-// The differences that docs/providers.md lists. Each relaxes one rule of jose's, where that rule
+// The differences that docs/reference/providers.md lists. Each relaxes one rule of jose's, where that rule
 // alone has refused the token; all others must still hold.
 function relax(error, { alg, kid }, { nbf, exp }, signer) {
   const isKidEmpty = kid === null || kid === ''

@@ -1,4 +1,4 @@
-// Runs the very code of docs/frameworks.md on each real framework.
+// Runs the very code of docs/guides/frameworks.md on each real framework.
 import assert from 'node:assert/strict'
 import { execFile } from 'node:child_process'
 import { once } from 'node:events'

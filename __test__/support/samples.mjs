@@ -1,5 +1,5 @@
 // The manual's code samples, and a compiler for them.
-import { readFileSync } from 'node:fs'
+import { readdirSync, readFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { fileURLToPath } from 'node:url'
 import ts from 'typescript'
@@ -7,7 +7,14 @@ import ts from 'typescript'
 export const root = fileURLToPath(new URL('../..', import.meta.url))
 
 /** Its samples import whole frameworks, so __test__/recipes compiles them. */
-export const RECIPES_PAGE = join('docs', 'frameworks.md')
+export const RECIPES_PAGE = join('docs', 'guides', 'frameworks.md')
+
+export const PAGES = [
+  'README.md',
+  ...readdirSync(join(root, 'docs'), { recursive: true })
+    .filter((file) => file.endsWith('.md'))
+    .map((file) => join('docs', file)),
+]
 
 const OPTIONS = {
   strict: true,

@@ -2,7 +2,7 @@ import assert from 'node:assert/strict'
 import { readdirSync, readFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { test } from 'node:test'
-import { compile, RECIPES_PAGE, root, samplesIn } from '../support/samples.mjs'
+import { compile, PAGES, RECIPES_PAGE, root, samplesIn } from '../support/samples.mjs'
 
 const here = import.meta.dirname
 
@@ -13,9 +13,8 @@ test('user code compiles without a cast, and mistakes do not', () => {
 })
 
 test("the manual's code samples compile", () => {
-  const pages = readdirSync(join(root, 'docs')).filter((file) => file.endsWith('.md'))
   const samples = new Map()
-  for (const page of ['README.md', ...pages.map((file) => join('docs', file))]) {
+  for (const page of PAGES) {
     if (page === RECIPES_PAGE) continue
     for (const { language, code, line } of samplesIn(page)) {
       if (language !== 'ts' && language !== 'tsx') continue

@@ -35,7 +35,7 @@ export async function startServer(hostedProvider: Provider) {
         database.query('update notes set owner = $2 where owner = $1', [from, to]),
     },
   })
-  const login = await database.startBetterAuth({
+  const authServer = await database.startBetterAuth({
     baseURL,
     // A real app keeps one secret across restarts, in BETTER_AUTH_SECRET.
     secret: randomBytes(32).toString('base64url'),
@@ -43,7 +43,7 @@ export async function startServer(hostedProvider: Provider) {
     plugins: [localFirstIdentity({ authenticator: auth }), jwt()],
   })
 
-  app.all('/api/auth/*path', toNodeHandler(login))
+  app.all('/api/auth/*path', toNodeHandler(authServer))
   app.use('/api/link', linkAccount(auth))
   app.use('/api/notes', requireAuth(auth), express.json(), async (req, res) => {
     const { id } = req.auth!

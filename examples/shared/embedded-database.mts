@@ -13,7 +13,7 @@ export type EmbeddedDatabase = Awaited<ReturnType<typeof startEmbeddedDatabase>>
  * @example
  * const database = await startEmbeddedDatabase()
  * const store = postgresAccounts(database)
- * const login = await database.startBetterAuth({ baseURL, secret, plugins: [jwt()] })
+ * const authServer = await database.startBetterAuth({ baseURL, secret, plugins: [jwt()] })
  */
 export async function startEmbeddedDatabase() {
   // PGlite is one connection. Kysely makes each query wait until BetterAuth's transaction is over,
@@ -28,10 +28,10 @@ export async function startEmbeddedDatabase() {
     async startBetterAuth<Options extends Omit<BetterAuthOptions, 'database'>>(options: Options) {
       const whole = { ...options, database: { db, type: 'postgres' as const, transaction: true } }
       await (await getMigrations(whole)).runMigrations()
-      const login = betterAuth(whole)
+      const authServer = betterAuth(whole)
       // BetterAuth starts in the background: a faulty set-up would otherwise show at the first request.
-      await login.$context
-      return login
+      await authServer.$context
+      return authServer
     },
 
     close: () => db.destroy(),

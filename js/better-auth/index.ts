@@ -73,9 +73,9 @@ const OPTIONS = [
  * that creates users. The proof comes as `proofToken` in the body, or in `x-local-first-proof`.
  *
  * @example
- * const auth = betterAuth({
+ * const authServer = betterAuth({
  *   emailAndPassword: { enabled: true },
- *   plugins: [localFirstIdentity({ authenticator }), jwt()],
+ *   plugins: [localFirstIdentity({ authenticator: auth }), jwt()],
  * })
  */
 export function localFirstIdentity(

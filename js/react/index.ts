@@ -31,7 +31,7 @@ export function useLocalFirstAuth(session: LocalFirstSession): UseLocalFirstSess
  * The same for an app without accounts.
  *
  * @example
- * const { id, isLoading } = useLocalFirstAuth(auth)
+ * const { id, isLoading } = useLocalFirstAuth(device)
  */
 export function useLocalFirstAuth(auth: LocalFirstAuth): UseLocalFirstAuthResult
 export function useLocalFirstAuth(source: LocalFirstSession | LocalFirstAuth): object {

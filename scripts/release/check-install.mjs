@@ -6,6 +6,7 @@ import { checkGit } from './install/git.mjs'
 import { checkJest } from './install/jest.mjs'
 import { checkPack } from './install/pack.mjs'
 import { checkPeers } from './install/peers.mjs'
+import { checkTutorial } from './install/tutorial.mjs'
 import { packFolder } from './pack.mjs'
 import { scratchFolder } from './scratch.mjs'
 
@@ -15,6 +16,7 @@ const checks = {
   peers: checkPeers,
   jest: checkJest,
   bundle: checkBundles,
+  tutorial: checkTutorial,
   git: checkGit,
 }
 

@@ -21,7 +21,7 @@ async function runOnOldest(...values) {
 
 test('the copy in use is the oldest that the docs claim', options, async () => {
   const { version } = JSON.parse(read('./node_modules/better-auth/package.json'))
-  const [, claimed] = /better-auth (\S+) or later/.exec(read('../../../docs/platforms.md'))
+  const [, claimed] = /better-auth (\S+) or later/.exec(read('../../../docs/reference/support.md'))
   assert.equal(version, `${claimed}.0`)
   const script = "console.log(import.meta.resolve('better-auth/client'))"
   assert.match(await runOnOldest('--input-type=module', '-e', script), /oldest\/node_modules/)

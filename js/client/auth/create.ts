@@ -16,8 +16,8 @@ const nameUser = ({ authMode, id }: LocalFirstAuthSnapshot) => `${authMode} ${id
  * for the app. It touches nothing until it is used, so a server may import it.
  *
  * @example
- * export const auth = createLocalFirstAuth({ appId: 'my-app' })
- * await fetch('/api/notes', { headers: { authorization: `Bearer ${await auth.getToken()}` } })
+ * export const device = createLocalFirstAuth({ appId: 'my-app' })
+ * await fetch('/api/notes', { headers: { authorization: `Bearer ${await device.getToken()}` } })
  */
 export function createLocalFirstAuth(options: LocalFirstAuthOptions): LocalFirstAuth {
   const { appId, store, getProviderToken, providerCacheSeconds } = readOptions(options)

@@ -55,42 +55,42 @@ export interface TokenOptions {
 export interface LocalFirstAuth {
   /**
    * @example
-   * const { id, isLoading } = auth.getSnapshot()
+   * const { id, isLoading } = device.getSnapshot()
    */
   getSnapshot(): LocalFirstAuthSnapshot
   /**
    * Calls `listener` at once and after each change, as a Svelte store does.
    *
    * @example
-   * const unsubscribe = auth.subscribe(({ id }) => render(id))
+   * const unsubscribe = device.subscribe(({ id }) => render(id))
    */
   subscribe(listener: (snapshot: LocalFirstAuthSnapshot) => void): () => void
   /**
    * Stores `secret`, or a new one. Rejects with `secret-exists` if that would drop another.
    *
    * @example
-   * await auth.login(RecoveryPhrase.toSecret(phrase), { discardSecret: true })
+   * await device.login(RecoveryPhrase.toSecret(phrase), { discardSecret: true })
    */
   login(secret?: Secret, options?: DiscardOptions): Promise<void>
   /**
    * Removes the secret, in every tab. It does not sign the user out at the provider.
    *
    * @example
-   * await auth.signOut({ discardSecret: true })
+   * await device.signOut({ discardSecret: true })
    */
   signOut(options?: DiscardOptions): Promise<void>
   /**
    * A short-lived token that proves `localId` to one flow on the server.
    *
    * @example
-   * const proofToken = await auth.getProof({ audience: 'betterauth-signup' })
+   * const proofToken = await device.getProof({ audience: 'betterauth-signup' })
    */
   getProof(options: ProofOptions): Promise<string>
   /**
    * The provider's JWT while there is one, else a self-signed token. Call it for each request.
    *
    * @example
-   * await fetch('/api/notes', { headers: { authorization: `Bearer ${await auth.getToken()}` } })
+   * await fetch('/api/notes', { headers: { authorization: `Bearer ${await device.getToken()}` } })
    */
   getToken(options?: TokenOptions): Promise<string>
 }

@@ -13,7 +13,7 @@ import { nearest, UNIQUE_PREFIX } from './suggest.js'
  *
  * @example
  * showOnce(RecoveryPhrase.fromSecret(secret))
- * await auth.login(RecoveryPhrase.toSecret(textarea.value), { discardSecret: true })
+ * await session.restore(RecoveryPhrase.toSecret(textarea.value), { discardSecret: true })
  */
 export const RecoveryPhrase = /* @__PURE__ */ Object.freeze({
   /** The 24 words, in lower case with single spaces. */
