@@ -3,7 +3,7 @@ import { test } from 'node:test'
 import { generateApiKey, memoryAccounts } from 'local-first-identity/server'
 import { nowSeconds } from '../support/provider.mjs'
 import { assertAccepted, assertRefused } from '../support/verdicts.mjs'
-import { intercept, newDevice, RANDOM_ID, SQL_STORES, startApp } from './support.mjs'
+import { APP_ID, intercept, newDevice, RANDOM_ID, SQL_STORES, startApp } from './support.mjs'
 
 const failing = { onMerge: () => assert.fail('down') }
 
@@ -99,6 +99,45 @@ test('a closing that breaks off after its first write holds, and the login start
   await assert.rejects(broken.auth.closeAccount(device.id), { code: 'store-unavailable' })
   assert.equal(broken.events[0].type, 'store-failed')
   assert.match((await startApp({ store }).signIn('user')).id, RANDOM_ID)
+})
+
+test('a closing that broke off can be repeated, also for an id in capitals', async () => {
+  const { auth, store, signIn } = startApp({ provider: { subIsId: true } })
+  const { id } = await signIn(newDevice().id.toUpperCase())
+  const noDeletes = intercept(store, (method, call) =>
+    method === 'delete' ? assert.fail('down') : call(),
+  )
+  await assert.rejects(startApp({ store: noDeletes }).auth.closeAccount(id))
+  assert.equal((await store.findByOwner(`account:${id}`)).length, 1)
+  await auth.closeAccount(id)
+  assert.deepEqual(await store.findByOwner(`account:${id}`), [])
+})
+
+/** Links with an `accept` that waits for `meanwhile`, after the login's account has been read. */
+function linkAround(meanwhile, device, options) {
+  const accept = async () => (await meanwhile(), true)
+  return startApp({ ...options, localFirst: { appId: APP_ID, accept } }).link('user', device)
+}
+
+test('a link that a closing overtakes moves nothing into the closed account', async () => {
+  for (const linksTwice of [false, true]) {
+    const { auth, store, link, signIn } = startApp()
+    const [{ id }, device] = [await signIn('user'), newDevice()]
+    async function meanwhile() {
+      await auth.closeAccount(id)
+      if (linksTwice) assert.equal((await link('user', device)).outcome, 'kept')
+    }
+    const late = await linkAround(meanwhile, device, { store, accounts: failing })
+    assert.equal(late.id, device.id)
+    assert.equal((await startApp({ store }).signIn('user')).id, device.id)
+  }
+})
+
+test("a link that a closing overtakes leaves no row of a login that can't start afresh", async () => {
+  const provider = { subIsId: true }
+  const { auth, store } = startApp({ provider })
+  await linkAround(() => auth.closeAccount('user'), newDevice(), { store, provider })
+  assert.deepEqual(await store.findByOwner('login:login user'), [])
 })
 
 test("a closed account's API keys are revoked", async () => {

@@ -248,6 +248,43 @@ test('an address whose sign-up was merged into another account', async (t) => {
   assert.equal(await app.asUser(other.browser), other.id)
 })
 
+test('a user who is older than accounts keeps their id when another signs in on their device', async (t) => {
+  const unverified = async (app, fields) => {
+    const user = { ...newDevice(), email: newEmail() }
+    const data = { id: user.id, ...fields }
+    await app.auth.api.createUser({ body: { email: user.email, name: 'Name', data } })
+    return user
+  }
+  const [plain, verifying] = [await startWithAccounts(t), await startWithAccounts(t, VERIFYING)]
+  const social = await unverified(verifying)
+  const { internalAdapter } = await verifying.auth.$context
+  await internalAdapter.linkAccount({ userId: social.id, providerId: 'other', accountId: '1' })
+  const veterans = [
+    [plain, await unverified(plain)],
+    [verifying, await importUser(verifying)],
+    [verifying, await unverified(verifying, { phoneNumberVerified: true })],
+    [verifying, social],
+  ]
+  for (const [app, veteran] of veterans) {
+    const other = await signUp(app, { route: 'e-mail OTP' })
+    assert.equal((await app.link(other.browser, veteran)).outcome, 'unchanged')
+    assert.deepEqual(app.merges, [])
+    assert.equal(await app.asGuest(veteran), 'revoked')
+    const { browser } = await enter(app, 'e-mail OTP', { email: veteran.email })
+    assert.equal(await app.asUser(browser), veteran.id)
+  }
+})
+
+test('a link takes no id while BetterAuth cannot tell whose it is', async (t) => {
+  const app = await startWithAccounts(t, { open: DATABASES[1][1] })
+  const [other, device] = [await signUp(app), await importUser(app)]
+  const token = await app.tokenOf(other.browser)
+  await app.sql('alter table verification rename to away')
+  const browser = { get: async () => ({ body: { token } }) }
+  assert.equal((await app.link(browser, device)).code, 'store-unavailable')
+  assert.equal(await app.authenticator.resolveId(device.id), device.id)
+})
+
 test('a user whose account was closed gets no session, and is not removed unasked', async (t) => {
   const app = await startWithAccounts(t)
   const user = await signUp(app)

@@ -11,7 +11,7 @@ export interface Unguarded {
   atomically<Result>(work: (database: Database) => Promise<Result>): Promise<Result>
 }
 
-export type StoredUser = User & { banned?: boolean | null }
+export type StoredUser = User & { banned?: boolean | null; phoneNumberVerified?: boolean | null }
 
 /** A copy of an adapter with some members replaced. */
 export const overriding = <Base extends object>(base: Base, members: object): Base =>

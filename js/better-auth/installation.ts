@@ -8,6 +8,7 @@ import { admit, type AdmissionRules } from './admission.js'
 import type { Unguarded } from './database.js'
 import { confirmSession } from './first-session.js'
 import { issuerOf, jwtClaims } from './jwt-claims.js'
+import { isEstablished } from './older-users.js'
 import { notesOf } from './request-notes.js'
 import { retireSecrets, type Retirement } from './retirement.js'
 import { checkSetup } from './setup.js'
@@ -32,6 +33,7 @@ export function install(
   checkSetup(context)
   const ids = authenticator && signUpIds(authenticator, issuerOf(context))
   const unguarded = guardAdapter(context, rules.required, Boolean(ids))
+  ids?.protect((id) => isEstablished(unguarded, id))
   const accounts = ids && { ids, ...retireSecrets(unguarded, ids) }
   Object.assign(context, { [INSTALLATION]: { unguarded, accounts } satisfies Installation })
 

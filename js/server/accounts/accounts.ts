@@ -18,6 +18,7 @@ export class Accounts {
   readonly #cache: LoginCache
   readonly #keepSecret: boolean
   readonly #report: Report
+  readonly #firstRefusals = new Map<string, (id: string) => Promise<void>>()
 
   constructor(settings: AccountSettings, now: () => number, report: Report) {
     this.#rows = new Rows(settings.store, settings.timeoutSeconds)
@@ -30,6 +31,19 @@ export class Accounts {
   /** The login that has claimed an id, or else what became of it. Nothing if it has no row. */
   holderOf(id: string): Promise<string | undefined> {
     return this.#rows.ownerOf(idName(id))
+  }
+
+  /** Lets a provider in this process spend an id for a user of its own, before a link can take it. */
+  setFirstRefusal(provider: string, offer: (id: string) => Promise<void>): void {
+    this.#firstRefusals.set(provider, offer)
+  }
+
+  /** As `holderOf`, for an id that a link is about to take. */
+  async holderBeforeLink(id: string): Promise<string | undefined> {
+    const holder = await this.holderOf(id)
+    if (holder !== undefined || this.#firstRefusals.size === 0) return holder
+    for (const offer of this.#firstRefusals.values()) await offer(id)
+    return this.holderOf(id)
   }
 
   /** Whether the secret behind a device's id still opens it. Never cached. */
@@ -107,9 +121,11 @@ export class Accounts {
       await this.#rows.update(name, holder, CLOSED)
       if (account !== undefined) await this.#forget(holder, account)
     }
-    const account = foldId(id)
-    for (const login of await this.#rows.namesOwnedBy(ownedByAccount(account))) {
-      await this.#forget(login, account)
+    // A login's row has the id as its provider spelled it.
+    for (const account of new Set([foldId(id), id])) {
+      for (const login of await this.#rows.namesOwnedBy(ownedByAccount(account))) {
+        await this.#forget(login, account)
+      }
     }
   }
 

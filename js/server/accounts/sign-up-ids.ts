@@ -1,7 +1,8 @@
 // The accounts of a provider that runs in this process and gives its users the ids they prove.
 import { invalidOption } from '../../common/options.js'
 import type { ProviderDefinition } from '../providers/provider.js'
-import { reportFailure, StoreFailure } from '../store/failure.js'
+import { withinSeconds } from '../store/callback-deadline.js'
+import { failAs, reportFailure, StoreFailure } from '../store/failure.js'
 import type { Authenticator } from '../verify/types.js'
 import { accessAccounts } from './attachment.js'
 import { loginName } from './row-format.js'
@@ -14,12 +15,19 @@ export interface SignUpIds {
   spend(id: string): Promise<boolean>
   /** Leaves an id alone that another login's account has, or has absorbed. */
   close(id: string): Promise<void>
+  /** Keeps links from taking an id that `hasUser` knows, though it was never spent. */
+  protect(hasUser: (id: string) => Promise<boolean>): void
 }
 
 export function signUpIds(auth: Authenticator, issuer: string | undefined): SignUpIds {
   const { accounts, config } = accessAccounts("localFirstIdentity's authenticator", auth)
   const provider = chooseProvider(config.providers, issuer)
   const reported = <Value>(work: () => Promise<Value>) => reportFailure(config.report, work())
+
+  async function spend(id: string): Promise<boolean> {
+    const login = loginName(provider, id)
+    return ((await accounts.find(login)) ?? (await accounts.adopt(login, id))) !== undefined
+  }
 
   return {
     async isFree(id) {
@@ -28,11 +36,7 @@ export function signUpIds(auth: Authenticator, issuer: string | undefined): Sign
       if (refusal?.code === 'store-unavailable') throw new StoreFailure('localFirst.accept failed')
       return !refusal
     },
-    spend: (id) =>
-      reported(async () => {
-        const login = loginName(provider, id)
-        return ((await accounts.find(login)) ?? (await accounts.adopt(login, id))) !== undefined
-      }),
+    spend: (id) => reported(() => spend(id)),
     close: (id) =>
       reported(async () => {
         const login = loginName(provider, id)
@@ -41,6 +45,11 @@ export function signUpIds(auth: Authenticator, issuer: string | undefined): Sign
         if (account !== undefined || (await accounts.claim(login, id))) {
           await accounts.close(account ?? id)
         }
+      }),
+    protect: (hasUser) =>
+      accounts.setFirstRefusal(provider, async (id) => {
+        const answer = Promise.resolve(withinSeconds(config.callbackTimeoutSeconds, hasUser(id)))
+        if (await answer.catch(failAs("BetterAuth's users could not be read"))) await spend(id)
       }),
   }
 }

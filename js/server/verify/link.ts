@@ -51,7 +51,7 @@ async function linkDevice(
 
   let claimed: string | undefined
   if (device !== undefined) {
-    const holder = await accounts.holderOf(device)
+    const holder = await accounts.holderBeforeLink(device)
     const refusal =
       holder === undefined ? await config.localFirst?.checkAccepted?.(device) : undefined
     if (refusal?.code === 'store-unavailable') return refusal
@@ -60,9 +60,21 @@ async function linkDevice(
     if (isOurs) claimed = device
   }
 
+  // A closing that began before the claim may have missed it, and the login may have started afresh.
+  const isMerge = claimed !== undefined && standing.account !== undefined
+  if (isMerge && (await accounts.find(login)) !== standing.account) {
+    const afresh = await linkDevice(token, device, accounts, config)
+    // A login that can't start afresh takes the device along, so that no row is left to name it.
+    if (afresh.code !== 'revoked') return afresh
+  }
+
   const id = standing.account ?? (await accounts.open(login, claimed))
   await accounts.finishMerges(login, id, claimed)
   if (claimed === undefined) return { ok: true, id, outcome: 'unchanged' }
-  if (idName(claimed) !== idName(id)) return { ok: true, id, outcome: 'merged' }
-  return { ok: true, id, outcome: standing.isNew ? 'kept' : 'unchanged' }
+  if (idName(claimed) === idName(id)) {
+    return { ok: true, id, outcome: standing.isNew ? 'kept' : 'unchanged' }
+  }
+  // It may have gone to an earlier account of this login, which was closed meanwhile.
+  const isMerged = (await accounts.resolve(claimed)) === id
+  return { ok: true, id, outcome: isMerged ? 'merged' : 'unchanged' }
 }

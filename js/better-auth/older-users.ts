@@ -1,0 +1,17 @@
+// Users who signed up before `accounts` was on, or were imported, own an id that is not spent yet.
+import { byField, findUser, type Unguarded } from './database.js'
+import { marksIn } from './marks.js'
+
+/** Whether a user has this id who may have signed in. Any other sign-up is still its guest's. */
+export async function isEstablished({ context, database }: Unguarded, id: string) {
+  const user = await findUser(database, id)
+  if (!user) return false
+  const marks = marksIn(context, database)
+  if ((await marks.has('unused', id)) || (await marks.has('replaceable', id))) return false
+
+  const { requireEmailVerification } = context.options.emailAndPassword ?? {}
+  if (!requireEmailVerification || user.emailVerified || user.phoneNumberVerified) return true
+  const waysIn = await database.findMany<{ providerId: string }>(byField('account', 'userId', id))
+  // A password is no way in until the address is verified.
+  return waysIn.some(({ providerId }) => providerId !== 'credential')
+}
