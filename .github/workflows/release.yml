@@ -98,6 +98,7 @@ jobs:
           path: npm
       - run: npm ci --ignore-scripts
       - run: node scripts/build.mjs js
+      - run: npm run build:wasm
       - run: node scripts/release/publish.mjs
         env:
           NPM_TOKEN: ${{ secrets.NPM_TOKEN }}

@@ -1,16 +1,10 @@
 // An app with accounts: a stand-in provider that sets its own `sub`, and notes that merges move.
-import { after } from 'node:test'
-import { PGlite } from '@electric-sql/pglite'
 import { deriveUserId, generateSecret, mintLocalFirstToken } from 'local-first-identity'
-import {
-  createAuthenticator,
-  memoryAccounts,
-  postgresAccounts,
-  sqliteAccounts,
-} from 'local-first-identity/server'
-import { needsSqlite } from '../support/extras.mjs'
-import { createPostgresDatabase, needsPostgres } from '../support/postgres.mjs'
+import { createAuthenticator } from 'local-first-identity/server'
 import { createSigner, ISSUER, staticProvider } from '../support/provider.mjs'
+import { emptyStore } from './stores.mjs'
+
+export * from './stores.mjs'
 
 export const APP_ID = 'my-app'
 export const RANDOM_ID = /^[\da-f]{8}-[\da-f]{4}-4[\da-f]{3}-[89ab][\da-f]{3}-[\da-f]{12}$/
@@ -28,7 +22,7 @@ export function newDevice(secret = generateSecret()) {
 export const signer = await createSigner()
 
 /** `accounts` and `provider` are laid over those options, and the rest over the authenticator's. */
-export function startApp({ store = memoryAccounts(), accounts, provider, ...options } = {}) {
+export function startApp({ store = emptyStore(), accounts, provider, ...options } = {}) {
   const merges = []
   const events = []
   const auth = createAuthenticator({
@@ -58,54 +52,10 @@ export const intercept = (store, around) =>
     ]),
   )
 
-export function recording(store = memoryAccounts()) {
+export function recording(store = emptyStore()) {
   const calls = []
   return {
     calls,
     store: intercept(store, (method, call, args) => (calls.push([method, ...args]), call())),
   }
 }
-
-// It takes seconds to start, so the tests of a file take turns on one.
-let embedded
-after(() => embedded?.close())
-
-export async function emptyPGlite() {
-  embedded ??= await PGlite.create()
-  await embedded.exec('drop schema public cascade; create schema public')
-  return embedded
-}
-
-export async function emptySqlite(t, file = ':memory:') {
-  const { default: Database } = await import('better-sqlite3')
-  const database = new Database(file)
-  t.after(() => database.close())
-  return database
-}
-
-const onPostgres = (client, options) => ({
-  store: postgresAccounts(client, options),
-  sql: async (text) => (await client.query(text)).rows,
-})
-
-/** Each as `[name, test options, open(t, options)]`. `open` gives `{ store, sql }`, not migrated. */
-export const SQL_STORES = [
-  ['PGlite', {}, async (t, options) => onPostgres(await emptyPGlite(), options)],
-  [
-    'PostgreSQL',
-    needsPostgres,
-    async (t, options) => onPostgres((await createPostgresDatabase(t))(), options),
-  ],
-  [
-    'better-sqlite3',
-    needsSqlite,
-    async (t, options) => {
-      const database = await emptySqlite(t)
-      const sql = async (text) =>
-        /^select/.test(text) ? database.prepare(text).all() : database.exec(text)
-      return { store: sqliteAccounts(database, options), sql }
-    },
-  ],
-]
-
-export const STORES = [['memory', {}, async () => ({ store: memoryAccounts() })], ...SQL_STORES]

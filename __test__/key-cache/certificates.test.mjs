@@ -1,8 +1,8 @@
 import assert from 'node:assert/strict'
-import { createPrivateKey, X509Certificate } from 'node:crypto'
+import { X509Certificate } from 'node:crypto'
 import { readFileSync } from 'node:fs'
 import { test } from 'node:test'
-import { SignJWT } from 'jose'
+import { importPKCS8, SignJWT } from 'jose'
 import { createAuthenticator, createIssuer } from 'local-first-identity/server'
 import { AUDIENCE, ISSUER, startJwksServer, staticProvider } from '../support/provider.mjs'
 import { STORED_FORMS } from '../support/stored-text.mjs'
@@ -13,11 +13,11 @@ const { authority, leaf, small } = pairs
 const ALGORITHMS = ['RS256', 'ES256', 'EdDSA']
 
 const der = ({ certificate }) => new X509Certificate(certificate).raw
-const sign = ({ privateKey }, alg, kid) =>
+const sign = async ({ privateKey }, alg, kid) =>
   new SignJWT({ iss: ISSUER, aud: AUDIENCE, sub: 'user-1' })
     .setExpirationTime('1h')
     .setProtectedHeader({ alg, kid })
-    .sign(createPrivateKey(privateKey))
+    .sign(await importPKCS8(privateKey, alg))
 const holding = (keys) => createAuthenticator({ providers: [staticProvider([], { keys })] })
 
 async function publishing(t, document, onEvent) {

@@ -11,6 +11,8 @@ import { stageMain, stagePlatform } from '../../scripts/release/pack.mjs'
 import { createApp, scratchFolder } from '../../scripts/release/scratch.mjs'
 import { BINARY, hostTarget } from '../../scripts/release/targets.mjs'
 import { root } from '../../scripts/run.mjs'
+import { bundleEdgeEntries } from '../../scripts/wasm/bundle.mjs'
+import { needsWasm } from '../support/extras.mjs'
 
 const bundle = (contents, options) =>
   build({ stdin: { contents, resolveDir: root }, bundle: true, logLevel: 'silent', ...options })
@@ -28,8 +30,6 @@ assert.ok('local-first-identity/server' in ENTRIES_WITH_ADDON)
 
 const RUNTIMES_WITHOUT_ADDONS = {
   'a browser': { platform: 'browser' },
-  'Cloudflare Workers': { platform: 'node', conditions: ['workerd'] },
-  "Vercel's edge": { platform: 'neutral', conditions: ['edge-light'] },
   'React Native': { platform: 'neutral', conditions: ['react-native'] },
 }
 
@@ -49,6 +49,56 @@ for (const [runtime, options] of Object.entries(RUNTIMES_WITHOUT_ADDONS)) {
       }
     }
   })
+}
+
+const EDGE_RUNTIMES = {
+  workerd: { platform: 'node', wasm: './core.wasm' },
+  'edge-light': { platform: 'neutral', wasm: './core.wasm?module' },
+}
+
+for (const [condition, { platform, wasm }] of Object.entries(EDGE_RUNTIMES)) {
+  const options = { platform, conditions: [condition], write: false }
+
+  test(`under ${condition}, an install without the module says how to build it`, async () => {
+    const app = createApp()
+    const installed = join(app, 'node_modules/local-first-identity')
+    stageMain(installed)
+    await bundleEdgeEntries(join(installed, 'dist/edge'), false)
+    for (const [entry, name] of Object.entries(ENTRIES_WITH_ADDON)) {
+      const stdin = { contents: `import { ${name} } from '${entry}'; ${name}()`, resolveDir: app }
+      const { outputFiles } = await bundle('', {
+        ...options,
+        stdin,
+        format: 'iife',
+        external: PEER_NAMES,
+      })
+      assert.throws(() => runInNewContext(outputFiles[0].text, { require: () => ({}) }), {
+        code: 'unsupported-runtime',
+        message: entry.endsWith('/express') ? /Express needs Node/ : /npm run build:wasm/,
+      })
+    }
+  })
+
+  test(
+    `under ${condition}, a bundle imports the module and nothing of Node`,
+    needsWasm,
+    async () => {
+      const entries = ['', '/server', '/hono'].map(
+        (path) => `export * from 'local-first-identity${path}'`,
+      )
+      const { metafile } = await bundle(entries.join('\n'), {
+        ...options,
+        format: 'esm',
+        external: ['*.wasm', '*.wasm?module'],
+        metafile: true,
+      })
+      const [{ imports }] = Object.values(metafile.outputs)
+      assert.deepEqual(
+        imports.map(({ path }) => path),
+        [wasm],
+      )
+    },
+  )
 }
 
 const PRINT_SECRET = `console.log(require('local-first-identity').generateSecret())`

@@ -101,10 +101,19 @@ test('static keys are read however they were stored', async () => {
     ]
     const stored = texts.flatMap((text) => Object.values(STORED_FORMS).map((form) => form(text)))
     const token = await signer.sign()
-    for (const keys of [...stored, [texts[0]], signer.jwk, key, signer.publicKey]) {
+    for (const keys of [...stored, [texts[0]], signer.jwk, key]) {
       const auth = createAuthenticator({ providers: [staticProvider([], { keys })] })
       assertAccepted(await auth.verify(token))
     }
+  }
+})
+
+test('a static key may be a CryptoKey', async () => {
+  for (const signer of [ed, ec, rsa]) {
+    const auth = createAuthenticator({
+      providers: [staticProvider([], { keys: signer.publicKey })],
+    })
+    assertAccepted(await auth.verify(await signer.sign()))
   }
 })
 

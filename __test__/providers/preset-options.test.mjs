@@ -1,9 +1,8 @@
 // What a preset's own options do, beyond its row in preset-rows.mjs.
 import assert from 'node:assert/strict'
-import { createPrivateKey } from 'node:crypto'
 import { readFileSync } from 'node:fs'
 import { test } from 'node:test'
-import { SignJWT } from 'jose'
+import { importPKCS8, SignJWT } from 'jose'
 import { createAuthenticator, providers } from 'local-first-identity/server'
 import { createSigner, nowSeconds } from '../support/provider.mjs'
 import { assertAccepted, assertRefused } from '../support/verdicts.mjs'
@@ -81,7 +80,7 @@ test('firebase: keys come as certificates by their ids', async () => {
   const provider = make('firebase', { fetch: async () => Response.json({ abc: certificate }) })
   const token = await new SignJWT({ ...PRESETS.firebase.claims, sub: 'a', exp: nowSeconds() + 600 })
     .setProtectedHeader({ alg: 'RS256', kid: 'abc' })
-    .sign(createPrivateKey(privateKey))
+    .sign(await importPKCS8(privateKey, 'RS256'))
   assertAccepted(await createAuthenticator({ providers: [provider] }).verify(token))
 })
 

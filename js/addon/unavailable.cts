@@ -1,10 +1,10 @@
-// What bundlers for browsers and edge runtimes get in place of each entry that needs the addon.
+// What a bundler gets in place of an entry that its target can't run.
 
 function refuse(): never {
   const message =
-    'This part of local-first-identity is a native Node.js addon, which no browser, React Native ' +
-    'app or edge runtime can load. Import "local-first-identity/client" there to make secrets and ' +
-    'mint tokens, and verify them on a Node.js server (in Next.js: runtime = "nodejs").'
+    'This part of local-first-identity needs a server, and this bundle is for a browser, React ' +
+    'Native or, with /express, an edge runtime. Import "local-first-identity/client" in an app to ' +
+    'make secrets and mint tokens. Express needs Node.js; on the edge, use /hono or /server.'
   throw Object.assign(new Error(message), { code: 'unsupported-runtime' })
 }
 

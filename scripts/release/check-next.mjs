@@ -1,7 +1,9 @@
 // Builds and starts a real Next.js app with each of its bundlers. It runs from the standalone
 // output, which holds only the files that Next.js traced, as a deployment to Vercel does.
 import assert from 'node:assert/strict'
+import { once } from 'node:events'
 import { renameSync, rmSync } from 'node:fs'
+import { createServer } from 'node:http'
 import { createRequire } from 'node:module'
 import { join } from 'node:path'
 import { root, run } from '../run.mjs'
@@ -10,7 +12,19 @@ import { createApp, scratchFolder } from './scratch.mjs'
 import { LOOPBACK, withServer } from './server.mjs'
 import { BINARY, hostTarget } from './targets.mjs'
 
-const identity = createRequire(import.meta.url)(root)
+run(process.execPath, ['scripts/wasm/build.mjs'])
+
+const require = createRequire(import.meta.url)
+const identity = require(root)
+const { createIssuer, generateSigningKey } = require('local-first-identity/server')
+
+const issuers = ['EdDSA', 'ES256', 'RS256'].map((algorithm) =>
+  createIssuer({ issuer: 'login', audience: 'my-app', keys: [generateSigningKey(algorithm)] }),
+)
+const keySet = JSON.stringify({ keys: issuers.flatMap((issuer) => issuer.jwks().keys) })
+const keyServer = createServer((_, response) => response.end(keySet)).unref()
+await once(keyServer.listen(0, LOOPBACK), 'listening')
+const { port: keyPort } = /** @type {import('node:net').AddressInfo} */ (keyServer.address())
 
 /** @param {string} url */
 async function callRoutes(url) {
@@ -23,7 +37,21 @@ async function callRoutes(url) {
   }
   assert.deepEqual(await signUp('sign-up'), { status: 200, id: identity.deriveUserId(secret) })
   assert.deepEqual(await signUp('other'), { status: 400, code: 'invalid-audience' })
-  assert.match(await (await fetch(`${url}edge`)).text(), /Import "local-first-identity\/client"/)
+
+  /** @param {string} token */
+  async function onEdge(token) {
+    const response = await fetch(`${url}edge`, { headers: { authorization: `Bearer ${token}` } })
+    return response.json()
+  }
+  const runtime = 'edge-runtime'
+  const guest = await onEdge(identity.mintLocalFirstToken(secret, 'my-app', 600))
+  assert.deepEqual(guest, { id: identity.deriveUserId(secret), runtime })
+  for (const issuer of issuers) {
+    const [token, other] = [issuer.issue({ sub: 'ada' }), issuer.issue({ sub: 'bob' })]
+    assert.deepEqual(await onEdge(token), { id: 'ada', runtime })
+    const forged = other.replace(/[^.]+$/, token.split('.')[2])
+    assert.equal((await onEdge(forged)).code, 'invalid-signature')
+  }
 }
 
 const app = createApp('next')
@@ -35,7 +63,11 @@ const target = { ...hostTarget(), binary: join(root, BINARY) }
 stageMain(join(app, 'node_modules/local-first-identity'))
 stagePlatform(target, join(app, 'node_modules', target.packageName))
 
-const env = { ...process.env, NEXT_TELEMETRY_DISABLED: '1' }
+const env = {
+  ...process.env,
+  NEXT_TELEMETRY_DISABLED: '1',
+  JWKS_URL: `http://${LOOPBACK}:${keyPort}/`,
+}
 for (const bundler of ['turbopack', 'webpack']) {
   rmSync(join(app, '.next'), { recursive: true, force: true })
   const next = 'node_modules/next/dist/bin/next'
@@ -49,6 +81,6 @@ for (const bundler of ['turbopack', 'webpack']) {
     callRoutes,
   )
   console.log(
-    `ok Next.js with ${bundler}: a route verifies a proof, and an edge route is told why it can't`,
+    `ok Next.js with ${bundler}: a route verifies a proof, and an edge route verifies tokens`,
   )
 }

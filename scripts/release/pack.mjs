@@ -3,6 +3,7 @@
 import { cpSync, existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { root } from '../run.mjs'
+import { hasCurrentModule } from '../wasm/module.mjs'
 import { BINARY, readManifest, targets } from './targets.mjs'
 import { output } from './tools.mjs'
 
@@ -92,6 +93,9 @@ export function stagePlatform(target, folder) {
  * @param {string} destination
  */
 export function packRelease(destination) {
+  if (!hasCurrentModule() || !existsSync(join(root, 'dist/edge/core.wasm'))) {
+    throw new Error('A release holds the WebAssembly module; run npm run build:wasm')
+  }
   const platforms = targets.map((target) => {
     stagePlatform(target, join(destination, target.name))
     return packFolder(join(destination, target.name), destination)

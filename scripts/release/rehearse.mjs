@@ -78,6 +78,7 @@ const missing = targets.filter(({ binary }) => !existsSync(binary)).map((target)
 if (missing.length > 0) run(process.execPath, ['scripts/release/build.mjs', ...missing])
 targets.forEach(inspect)
 run(process.execPath, ['scripts/build.mjs', 'js'])
+run(process.execPath, ['scripts/wasm/build.mjs'])
 
 const { platforms, main } = packRelease(scratchFolder())
 lintTarball(main)

@@ -5,8 +5,6 @@ import { build } from 'esbuild'
 import { root } from '../run.mjs'
 import { hasCurrentModule, MODULE_FILE, MODULE_FOLDER } from './module.mjs'
 
-const FOLDER = join(root, 'dist/edge')
-
 const ENTRIES = {
   index: 'js/index.ts',
   server: 'js/server/index.ts',
@@ -45,13 +43,15 @@ const edgeFiles = (hasModule) => ({
 })
 
 /** Without a current module the entries are still there, and say how to build it. */
-export async function bundleEdgeEntries() {
-  const hasModule = hasCurrentModule()
-  rmSync(FOLDER, { recursive: true, force: true })
+export async function bundleEdgeEntries(
+  folder = join(root, 'dist/edge'),
+  hasModule = hasCurrentModule(),
+) {
+  rmSync(folder, { recursive: true, force: true })
   await build({
     absWorkingDir: root,
     entryPoints: ENTRIES,
-    outdir: FOLDER,
+    outdir: folder,
     bundle: true,
     splitting: true,
     format: 'esm',
@@ -61,8 +61,8 @@ export async function bundleEdgeEntries() {
     external: ['#module'],
     plugins: [edgeFiles(hasModule)],
   })
-  writeFileSync(join(FOLDER, 'package.json'), `${JSON.stringify(MANIFEST, null, 2)}\n`)
+  writeFileSync(join(folder, 'package.json'), `${JSON.stringify(MANIFEST, null, 2)}\n`)
   if (!hasModule) return
-  copyFileSync(MODULE_FILE, join(FOLDER, 'core.wasm'))
-  for (const [name, text] of Object.entries(IMPORTERS)) writeFileSync(join(FOLDER, name), text)
+  copyFileSync(MODULE_FILE, join(folder, 'core.wasm'))
+  for (const [name, text] of Object.entries(IMPORTERS)) writeFileSync(join(folder, name), text)
 }

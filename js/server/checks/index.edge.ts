@@ -49,7 +49,7 @@ async function importKey(
     return { key: await crypto.subtle.importKey('jwk', jwk, scheme, false, ['verify']), scheme }
   } catch (error) {
     // The core can check Ed25519 itself.
-    if (alg !== 'EdDSA') reportKey(`This runtime's WebCrypto refuses an ${alg} key: ${error}`)
+    if (alg !== 'EdDSA') reportKey(`This runtime's WebCrypto refuses a key for ${alg}: ${error}`)
     return null
   }
 }

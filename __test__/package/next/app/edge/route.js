@@ -1,11 +1,16 @@
+import { createAuthenticator, providers, refusalResponse } from 'local-first-identity/server'
+
 export const runtime = 'edge'
 
-// A static import would stop the build with the same message.
-export async function GET() {
-  try {
-    const { generateSecret } = await import('local-first-identity')
-    return new Response(typeof generateSecret)
-  } catch (error) {
-    return new Response(error.message, { status: 500 })
-  }
+const auth = createAuthenticator({
+  localFirst: { appId: 'my-app' },
+  providers: [
+    providers.jwks({ issuer: 'login', audience: 'my-app', jwksUrl: process.env.JWKS_URL }),
+  ],
+})
+
+export async function GET(request) {
+  const result = await auth.authenticate(request)
+  if (!result.ok) return refusalResponse(result)
+  return Response.json({ id: result.id, runtime: globalThis.EdgeRuntime })
 }
