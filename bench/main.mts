@@ -3,17 +3,22 @@ import { writeFileSync } from 'node:fs'
 import { availableParallelism, cpus } from 'node:os'
 import { parseArgs } from 'node:util'
 import { drawChart } from './chart.mjs'
+import { edge } from './edge.mjs'
 import { expressRoute, safeExpressRoute } from './express-route.mjs'
+import { flood } from './flood.mjs'
 import { loadTime } from './load-time.mjs'
 import type { Comparison } from './measure.mjs'
 import { proofs } from './proofs.mjs'
-import { firstSight, seenBefore } from './provider-tokens.mjs'
+import { firstSight, inFlight, seenBefore } from './provider-tokens.mjs'
 import { stores, tableSize } from './stores.mjs'
 
 const PARTS = {
   proofs,
   'first-sight': firstSight,
+  'in-flight': inFlight,
   cached: seenBefore,
+  flood,
+  edge,
   stores,
   'table-size': tableSize,
   express: expressRoute,
@@ -42,7 +47,8 @@ for (const [name, part] of Object.entries(PARTS)) {
       }
     }
     const verdict = ratio >= target ? 'met' : 'MISSED'
-    console.log(`  ${ratio.toFixed(2)} times the rate of ${against} (target ${target}: ${verdict})`)
+    const rate = `${ratio.toFixed(2)} times the rate of ${against} (target ${target}: ${verdict})`
+    console.log(`  ${comparison.isLimit ? `${against}: ${verdict}` : rate}`)
     comparisons.push(comparison)
   }
 }

@@ -8,6 +8,8 @@ export interface Comparison {
   against: string
   ratio: number
   target: number
+  /** Set where `against` names a fixed limit and no peer. */
+  isLimit?: true
 }
 
 /** Handles one input, and throws if it is refused. */

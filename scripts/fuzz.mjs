@@ -1,6 +1,6 @@
 // node scripts/fuzz.mjs [seconds for each target] [target …]. Needs cargo-fuzz.
-import { createPublicKey, generateKeyPairSync } from 'node:crypto'
-import { mkdirSync, writeFileSync } from 'node:fs'
+import { createPublicKey, generateKeyPairSync, X509Certificate } from 'node:crypto'
+import { mkdirSync, readFileSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { generateSecret, mintLocalFirstToken, RecoveryPhrase } from 'local-first-identity'
 import { root, run } from './run.mjs'
@@ -16,6 +16,10 @@ const jwks = [...keys.map((key) => createPublicKey(key)), ...keys].map((key) => 
   ...key.export({ format: 'jwk' }),
   ...labels,
 }))
+const fixture = readFileSync(join(root, '__test__/fixtures/certificates.json'), 'utf8')
+/** @type {string[]} */
+const certificates = Object.values(JSON.parse(fixture)).flatMap((pair) => pair.certificate ?? [])
+const certificatesInDer = certificates.map((pem) => new X509Certificate(pem).raw)
 const secret = generateSecret()
 const words = RecoveryPhrase.fromSecret(secret).split(' ')
 const selfSigned = mintLocalFirstToken(secret, 'app', 60, { now: 990 })
@@ -24,7 +28,7 @@ const claims = {
   ...{ scope: 'user:basic', verified_credentials: [{ email: 'a@b', format: 'email' }] },
 }
 
-/** Valid input to start from, made anew so that the repository holds no key. */
+/** Valid input to start from, with keys that are made anew. */
 const SEEDS = {
   token: [
     selfSigned.slice(0, -4),
@@ -36,14 +40,22 @@ const SEEDS = {
       (iss) => `{"alg":"EdDSA","kid":"k"}\n${JSON.stringify({ iss, ...claims })}`,
     ),
   ],
-  jwk_set: [{ keys: jwks.slice(0, 4) }, ...jwks].map((document) => JSON.stringify(document)),
-  pem: keys.flatMap((key) => [
-    key.export({ format: 'pem', type: 'pkcs8' }),
-    key.export({ format: 'der', type: 'pkcs8' }),
-    JSON.stringify(createPublicKey(key).export({ format: 'pem', type: 'spki' })),
-    createPublicKey(key).export({ format: 'der', type: 'spki' }),
-    JSON.stringify(key.export({ format: 'jwk' })),
-  ]),
+  jwk_set: [
+    { keys: jwks.slice(0, 4) },
+    ...jwks,
+    { ...certificates },
+    [{ x5c: certificatesInDer.map((der) => der.toString('base64')) }],
+  ].map((document) => JSON.stringify(document)),
+  certificate: certificatesInDer,
+  pem: keys
+    .flatMap((key) => [
+      key.export({ format: 'pem', type: 'pkcs8' }),
+      key.export({ format: 'der', type: 'pkcs8' }),
+      JSON.stringify(createPublicKey(key).export({ format: 'pem', type: 'spki' })),
+      createPublicKey(key).export({ format: 'der', type: 'spki' }),
+      JSON.stringify(key.export({ format: 'jwk' })),
+    ])
+    .concat(certificates, certificates.join('')),
   secret: [secret, ` jazz-auth-v1:${secret}=\n`, 'ab'.repeat(32)],
   phrase: [words.join(' '), words.map((word, at) => `${24 - at}. ${word}`).join('\n')],
 }

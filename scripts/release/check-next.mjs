@@ -18,7 +18,7 @@ const require = createRequire(import.meta.url)
 const identity = require(root)
 const { createIssuer, generateSigningKey } = require('local-first-identity/server')
 
-const issuers = ['EdDSA', 'ES256', 'RS256'].map((algorithm) =>
+const issuers = /** @type {const} */ (['EdDSA', 'ES256', 'RS256']).map((algorithm) =>
   createIssuer({ issuer: 'login', audience: 'my-app', keys: [generateSigningKey(algorithm)] }),
 )
 const keySet = JSON.stringify({ keys: issuers.flatMap((issuer) => issuer.jwks().keys) })
@@ -49,7 +49,7 @@ async function callRoutes(url) {
   for (const issuer of issuers) {
     const [token, other] = [issuer.issue({ sub: 'ada' }), issuer.issue({ sub: 'bob' })]
     assert.deepEqual(await onEdge(token), { id: 'ada', runtime })
-    const forged = other.replace(/[^.]+$/, token.split('.')[2])
+    const forged = other.replace(/[^.]+$/, token.slice(token.lastIndexOf('.') + 1))
     assert.equal((await onEdge(forged)).code, 'invalid-signature')
   }
 }
