@@ -62,7 +62,7 @@ test(
     const send = (path, token, init) =>
       fetch(new URL(path, url), {
         ...init,
-        headers: { authorization: `Bearer ${token}`, ...init?.headers },
+        headers: { authorization: `Bearer ${token}`, connection: 'close', ...init?.headers },
       })
     const link = async (secret) => {
       const proof = mintLocalFirstToken(secret, `link\nmy-app\n${iss}\nuser-1`, 300)

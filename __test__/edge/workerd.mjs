@@ -45,7 +45,13 @@ export async function startBundle(scriptPath, options) {
      * @returns {Promise<any>}
      */
     async call(path, body = {}) {
-      const reply = await fetch(new URL(path, url), { method: 'POST', body: JSON.stringify(body) })
+      // workerd closes an idle connection, perhaps just as it is used again.
+      const headers = { connection: 'close' }
+      const reply = await fetch(new URL(path, url), {
+        method: 'POST',
+        headers,
+        body: JSON.stringify(body),
+      })
       if (!reply.ok) throw new Error(`The Worker answered ${reply.status}: ${await reply.text()}`)
       return reply.json()
     },

@@ -52,8 +52,8 @@ for (const [runtime, options] of Object.entries(RUNTIMES_WITHOUT_ADDONS)) {
 }
 
 const EDGE_RUNTIMES = {
-  workerd: { platform: 'node', wasm: './core.wasm' },
-  'edge-light': { platform: 'neutral', wasm: './core.wasm?module' },
+  workerd: { platform: 'node', wasm: '../core.wasm' },
+  'edge-light': { platform: 'neutral', wasm: '../core.wasm?module' },
 }
 
 for (const [condition, { platform, wasm }] of Object.entries(EDGE_RUNTIMES)) {

@@ -1,5 +1,5 @@
 // Builds dist/edge: the server's entries as ES modules, around the WebAssembly module.
-import { copyFileSync, existsSync, rmSync, writeFileSync } from 'node:fs'
+import { copyFileSync, existsSync, rmSync } from 'node:fs'
 import { join } from 'node:path'
 import { build } from 'esbuild'
 import { root } from '../run.mjs'
@@ -14,23 +14,18 @@ const ENTRIES = {
 }
 
 // Neither runtime may compile bytes, and each has its own way to import a compiled module.
-const IMPORTERS = {
-  'module.workerd.js': "export { default } from './core.wasm'\n",
-  'module.edge-light.js': "import module from './core.wasm?module'\nexport default module\n",
-}
-const MANIFEST = {
-  type: 'module',
-  imports: { '#module': { workerd: './module.workerd.js', default: './module.edge-light.js' } },
-}
+const MODULE_IMPORTS = { workerd: '../core.wasm', 'edge-light': '../core.wasm?module' }
 
 /**
  * Takes each `.edge.ts` file in place of its namesake, as js/tsconfig.edge.json does.
  * @param {boolean} hasModule
+ * @param {string} moduleImport
  * @returns {import('esbuild').Plugin}
  */
-const edgeFiles = (hasModule) => ({
+const edgeFiles = (hasModule, moduleImport) => ({
   name: 'edge files',
   setup({ onResolve }) {
+    onResolve({ filter: /^#module$/ }, () => ({ path: moduleImport, external: true }))
     onResolve({ filter: /^#core$/ }, () => ({ path: join(MODULE_FOLDER, 'core.js') }))
     onResolve({ filter: /^\..*\.js$/ }, ({ path, resolveDir }) => {
       const twin = join(resolveDir, path.replace(/\.js$/, '.edge.ts'))
@@ -48,21 +43,20 @@ export async function bundleEdgeEntries(
   hasModule = hasCurrentModule(),
 ) {
   rmSync(folder, { recursive: true, force: true })
-  await build({
-    absWorkingDir: root,
-    entryPoints: ENTRIES,
-    outdir: folder,
-    bundle: true,
-    splitting: true,
-    format: 'esm',
-    platform: 'neutral',
-    target: 'es2022',
-    packages: 'external',
-    external: ['#module'],
-    plugins: [edgeFiles(hasModule)],
-  })
-  writeFileSync(join(folder, 'package.json'), `${JSON.stringify(MANIFEST, null, 2)}\n`)
-  if (!hasModule) return
-  copyFileSync(MODULE_FILE, join(folder, 'core.wasm'))
-  for (const [name, text] of Object.entries(IMPORTERS)) writeFileSync(join(folder, name), text)
+  for (const [condition, moduleImport] of Object.entries(MODULE_IMPORTS)) {
+    await build({
+      absWorkingDir: root,
+      entryPoints: ENTRIES,
+      outdir: join(folder, condition),
+      outExtension: { '.js': '.mjs' },
+      bundle: true,
+      splitting: true,
+      format: 'esm',
+      platform: 'neutral',
+      target: 'es2022',
+      packages: 'external',
+      plugins: [edgeFiles(hasModule, moduleImport)],
+    })
+  }
+  if (hasModule) copyFileSync(MODULE_FILE, join(folder, 'core.wasm'))
 }
