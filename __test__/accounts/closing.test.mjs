@@ -3,7 +3,15 @@ import { test } from 'node:test'
 import { generateApiKey, memoryAccounts } from 'local-first-identity/server'
 import { nowSeconds } from '../support/provider.mjs'
 import { assertAccepted, assertRefused } from '../support/verdicts.mjs'
-import { APP_ID, intercept, newDevice, RANDOM_ID, SQL_STORES, startApp } from './support.mjs'
+import {
+  APP_ID,
+  intercept,
+  newDevice,
+  RANDOM_ID,
+  signer,
+  SQL_STORES,
+  startApp,
+} from './support.mjs'
 
 const failing = { onMerge: () => assert.fail('down') }
 
@@ -140,12 +148,42 @@ test("a link that a closing overtakes leaves no row of a login that can't start 
   assert.deepEqual(await store.findByOwner('login:login user'), [])
 })
 
-test("a closed account's API keys are revoked", async () => {
-  const { key, hash } = generateApiKey({ prefix: 'key_' })
-  const { id } = newDevice()
-  const find = (given) => (given === hash ? { userId: id } : null)
-  const { auth } = startApp({ apiKeys: { prefix: 'key_', find } })
-  assert.equal((await auth.verify(key, { allow: ['api-key'] })).id, id)
-  await auth.closeAccount(id)
-  assertRefused(await auth.verify(key, { allow: ['api-key'] }), 'revoked')
+test("a closed account's API keys are revoked, also those of an id that it absorbed", async () => {
+  const [founder, absorbed] = [newDevice(), newDevice()]
+  const keys = [founder, absorbed].map(({ id }) => ({
+    ...generateApiKey({ prefix: 'key_' }),
+    userId: id,
+  }))
+  const find = (given) => keys.find(({ hash }) => hash === given)
+  const { auth, link } = startApp({ apiKeys: { prefix: 'key_', find } })
+  await link('user', founder)
+  await link('user', absorbed)
+  for (const { key } of keys) assertAccepted(await auth.verify(key, { allow: ['api-key'] }))
+  await auth.closeAccount(founder.id)
+  for (const { key } of keys)
+    assertRefused(await auth.verify(key, { allow: ['api-key'] }), 'revoked')
+})
+
+test('a request that names its account passes as no other, and opens none', async () => {
+  const here = startApp()
+  const there = startApp({ store: here.store })
+  const authorization = `Bearer ${await signer.sign({ sub: 'user' })}`
+  const ask = ({ auth }, id) =>
+    auth.authenticate(new Headers({ authorization, 'x-local-first-account': id }))
+  const { id } = await there.signIn('user')
+  await here.auth.closeAccount(id)
+  assertRefused(await ask(here, id), 'revoked')
+  assert.deepEqual(await here.store.find(['login:login user']), [])
+
+  // The other server still remembers the closed account.
+  const afresh = await here.signIn('user')
+  assert.equal((await ask(there, afresh.id)).id, afresh.id)
+  assertRefused(await ask(there, id), 'revoked')
+
+  const keepsSub = startApp({ provider: { subIsId: true } })
+  const headers = {
+    authorization: `Bearer ${await signer.sign({ sub: 'é|1' })}`,
+    'x-local-first-account': '%C3%A9%7C1',
+  }
+  assert.equal((await keepsSub.auth.authenticate({ headers })).id, 'é|1')
 })

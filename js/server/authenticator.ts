@@ -1,9 +1,11 @@
+import { ACCOUNT_HEADER } from '../common/account-wire.js'
 import { checkText, invalidOption } from '../common/options.js'
 import type { AuthResult } from '../common/result.js'
 import { readConfiguration, type AuthenticatorOptions } from './verify/configuration.js'
 import { attachClock } from './verify/clock.js'
 import { readGuardOptions, type Guard } from './verify/guard-options.js'
 import type { KeySource } from './keys/key-source.js'
+import { readHeader, toRequest } from './http/request-parts.js'
 import { findCredential } from './http/request.js'
 import type { Authenticator } from './verify/types.js'
 import { accessAccounts, attachAccounts } from './accounts/attachment.js'
@@ -39,10 +41,11 @@ export function createAuthenticator(options: AuthenticatorOptions): Authenticato
     credential: unknown,
     isFromUrl: boolean,
     guard: Guard,
+    shownAccount = '',
   ): AuthResult | Promise<AuthResult> {
     const caller = reader.identify(credential, isFromUrl)
-    if ('kind' in caller) return admit(caller, guard, config)
-    return caller.then((identified) => admit(identified, guard, config))
+    if ('kind' in caller) return admit(caller, guard, config, shownAccount)
+    return caller.then((identified) => admit(identified, guard, config, shownAccount))
   }
 
   const auth: Authenticator = {
@@ -52,7 +55,9 @@ export function createAuthenticator(options: AuthenticatorOptions): Authenticato
     async authenticate(request, guardOptions) {
       const guard = readGuardOptions('authenticate', guardOptions)
       const shown = findCredential(request, guard, takesSecrets)
-      return 'code' in shown ? shown : check(shown.text, shown.isFromUrl, guard)
+      if ('code' in shown) return shown
+      const account = config.accounts && readHeader(toRequest(request), ACCOUNT_HEADER)
+      return check(shown.text, shown.isFromUrl, guard, account)
     },
     preload: () => preload(reader.keySources.filter((source) => source !== undefined)),
     revokeToken: (token) => revokeToken(token, reader, config),

@@ -123,3 +123,34 @@ test('only a guest has a proof', async () => {
   await assert.rejects(tab.session.getProof({ audience: 'sign-up' }), { code: 'signed-out' })
   await assert.rejects(tab.session.getProof({ audience: 'my-app' }), { code: 'invalid-option' })
 })
+
+test('after its account is closed elsewhere, a device writes nothing under an id that it does not show', async () => {
+  for (const hasStartedAfresh of [false, true]) {
+    const { server, browser, tab, id } = await signedIn()
+    await server.auth.closeAccount(id)
+    if (hasStartedAfresh) await server.auth.verify(await server.sign(browser.login))
+
+    assert.equal((await tab.write('for the old account')).code, 'revoked')
+    const afresh = await tab.read()
+    assert.notEqual(afresh.id, id)
+    assert.deepEqual([tab.who(), afresh.notes], [['signed-in', afresh.id], []])
+  }
+})
+
+test('a page names its account only where that needs no CORS setting', async (t) => {
+  const { server, browser, id } = await signedIn()
+  const named = []
+  const { session } = browser.openTab({
+    fetch(input, init) {
+      const request = new Request(input, init)
+      if (request.url === NOTES) named.push(request.headers.get('x-local-first-account'))
+      return server.handle(request)
+    },
+  })
+  t.after(() => delete globalThis.location)
+  for (const page of [ORIGIN, 'https://www.example.com']) {
+    globalThis.location = new URL(page)
+    assert.equal((await session.fetch(NOTES)).status, 200)
+  }
+  assert.deepEqual(named, [id, null])
+})

@@ -95,6 +95,18 @@ export class Follower {
     if (await device.remember({ id, spent: id, ended: true }, device.version)) announce()
   }
 
+  /** The server refuses this account. If it was closed elsewhere, the login has another by now. */
+  confirmAccount(): Promise<void> {
+    const { device, server, announce } = this.parts
+    return this.inTurn(async () => {
+      await device.read()
+      const { account, version } = device
+      if (!account || account.ended || !this.login || this.login.key !== account.login) return
+      const id = await server.link(this.login.token, undefined)
+      if (id !== account.id && (await device.remember({ ...account, id }, version))) announce()
+    })
+  }
+
   private leave(step: () => Promise<void>): Promise<void> {
     const { device, announce } = this.parts
     return this.inTurn(async () => {

@@ -1,3 +1,4 @@
+import { ACCOUNT_HEADER } from '../../common/account-wire.js'
 import { invalidOption } from '../../common/options.js'
 import { bearerTokens } from '../auth/self-signed.js'
 import { clientError, hasCode } from '../error.js'
@@ -46,7 +47,10 @@ export function createRequests(parts: Parts, follower: Follower, linkUrl: string
 
   async function fetchAsUser(...[input, init]: Parameters<Fetch>): Promise<Response> {
     const request = typeof input === 'object' && 'url' in input ? input : undefined
-    if (!isOwnOrigin(request?.url ?? String(input), linkUrl)) return send(input, init)
+    const url = request?.url ?? String(input)
+    if (!isOnPage(url) && originOf(url) !== originOf(linkUrl)) return send(input, init)
+    // From a page to another origin, a further header would need the app's CORS settings.
+    const namesAccount = !globalThis.location || isOnPage(url)
 
     let user = currentId()
     const wasGuest = !device.account
@@ -63,6 +67,8 @@ export function createRequests(parts: Parts, follower: Follower, linkUrl: string
         sentAsGuest = device.account ? undefined : user
         const headers = new Headers(init?.headers ?? request?.headers)
         headers.set('authorization', `Bearer ${token}`)
+        if (device.account && namesAccount)
+          headers.set(ACCOUNT_HEADER, encodeURIComponent(device.account.id))
         sends++
         return send(request?.clone() ?? input, { ...init, headers })
       })
@@ -79,11 +85,10 @@ export function createRequests(parts: Parts, follower: Follower, linkUrl: string
     })
     if (!second) return first
     first.body?.cancel().catch(ignore)
+    if (second.status !== 401 || (await readJson(second.clone())).code !== 'revoked') return second
+    if (!sentAsGuest) await follower.confirmAccount().catch(ignore)
     // `revokeUser` spares a new token that has the right time, so this id is refused for good.
-    if (second.status === 401 && sentAsGuest && isClockRight) {
-      const { code } = await readJson(second.clone())
-      if (code === 'revoked') await follower.endGuest(sentAsGuest)
-    }
+    else if (isClockRight) await follower.endGuest(sentAsGuest)
     return second
   }
 
@@ -94,13 +99,13 @@ export function createRequests(parts: Parts, follower: Follower, linkUrl: string
   }
 }
 
-function isOwnOrigin(url: string, linkUrl: string): boolean {
-  // Outside a page, a relative address means something only to the app's own `fetch`.
-  const page = globalThis.location?.href ?? 'app://app'
-  const originOf = (address: string) => {
-    // Not `origin`, which is "null" for every scheme such as `capacitor:`.
-    const { protocol, host } = new URL(address, globalThis.document?.baseURI ?? page)
-    return protocol + host
-  }
-  return [page, linkUrl].map(originOf).includes(originOf(url))
+// Outside a page, a relative address means something only to the app's own `fetch`.
+const pageAddress = (): string => globalThis.location?.href ?? 'app://app'
+
+function originOf(address: string): string {
+  // Not `origin`, which is "null" for every scheme such as `capacitor:`.
+  const { protocol, host } = new URL(address, globalThis.document?.baseURI ?? pageAddress())
+  return protocol + host
 }
+
+const isOnPage = (url: string): boolean => originOf(url) === originOf(pageAddress())

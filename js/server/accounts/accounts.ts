@@ -53,6 +53,13 @@ export class Accounts {
     return this.#keepSecret && isLoginName(holder) && (await this.#storedAccount(holder)) === id
   }
 
+  /** Also true for an id whose data went to an account that is closed. */
+  async isClosed(id: string): Promise<boolean> {
+    const holder = await this.holderOf(id)
+    const absorber = holder && idIn('merged', holder)
+    return (absorber ? await this.holderOf(absorber) : holder) === CLOSED
+  }
+
   remembered(login: string): string | undefined {
     return this.#cache.get(login)
   }

@@ -8,7 +8,6 @@ import {
   type Rejection,
 } from '../../common/result.js'
 import type { Accounts } from '../accounts/accounts.js'
-import { CLOSED } from '../accounts/row-format.js'
 import { refuseFailure } from '../store/failure.js'
 import { judgeApiKey } from './api-key-record.js'
 import type { Caller, TokenCaller } from './callers.js'
@@ -38,11 +37,16 @@ export const refuseMode = (caller: KnownCaller): Rejection =>
     `${caller.kind === 'service' ? 'Service secrets' : MODE_IN_WORDS[modeOf(caller)]} are not accepted here`,
   )
 
-/** Gives a promise only where it has to ask a store. */
-export function admit(caller: Caller, guard: Guard, config: Configuration): Admission {
+/** Gives a promise only where it has to ask a store. `shownAccount` is `ACCOUNT_HEADER`, or empty. */
+export function admit(
+  caller: Caller,
+  guard: Guard,
+  config: Configuration,
+  shownAccount: string,
+): Admission {
   if (caller.kind === 'refused') return caller.result
   if (!guard.allow.includes(modeOf(caller))) return refuseMode(caller)
-  const admission = askStores(caller, guard, config)
+  const admission = askStores(caller, guard, config, shownAccount)
   if (!(admission instanceof Promise)) return requireScopes(admission, guard)
   // Scopes come last, so that a revoked caller is told to sign in and not to ask for more.
   return admission.then(
@@ -51,7 +55,12 @@ export function admit(caller: Caller, guard: Guard, config: Configuration): Admi
   )
 }
 
-function askStores(caller: KnownCaller, guard: Guard, config: Configuration): Admission {
+function askStores(
+  caller: KnownCaller,
+  guard: Guard,
+  config: Configuration,
+  shownAccount: string,
+): Admission {
   if (caller.kind === 'unchecked-api-key') return admitApiKey(caller.hash, config)
   if (caller.kind === 'service') return caller.result
   const { accounts, revocations, localFirst } = config
@@ -61,10 +70,13 @@ function askStores(caller: KnownCaller, guard: Guard, config: Configuration): Ad
   }
   if (!accounts) return admitAs(caller.result.id, caller, config)
   const account = accounts.remembered(loginOf(caller))
-  return account === undefined
-    ? admitLogin(caller, guard, accounts, config)
-    : admitAs(account, caller, config)
+  return account !== undefined && isShown(account, shownAccount)
+    ? admitAs(account, caller, config)
+    : admitLogin(caller, guard, accounts, config, shownAccount)
 }
+
+const isShown = (account: string, shown: string): boolean =>
+  shown === '' || shown === account || shown === encodeURIComponent(account)
 
 async function admitGuest(token: TokenCaller, config: Configuration): Promise<AuthResult> {
   const { id } = token.result
@@ -83,11 +95,16 @@ async function admitLogin(
   guard: Guard,
   accounts: Accounts,
   config: Configuration,
+  shownAccount: string,
 ): Promise<AuthResult> {
   const standing = await findStanding(token, accounts, config)
   if (!standing.ok) return standing
-  if (standing.account !== undefined) return withId(token.result, standing.account)
-  if (guard instanceof RecheckGuard) return reject('revoked', 'The account has been closed')
+  const { account } = standing
+  if (account !== undefined && isShown(account, shownAccount)) return withId(token.result, account)
+  // Both speak for an account that this login had before.
+  if (shownAccount !== '' || guard instanceof RecheckGuard) {
+    return reject('revoked', 'The account has been closed')
+  }
   return admitAs(await accounts.open(loginOf(token)), token, config)
 }
 
@@ -103,7 +120,7 @@ const withId = (result: Authenticated, id: string): Authenticated =>
 async function admitApiKey(hash: string, config: Configuration): Promise<AuthResult> {
   const result = await findApiKey(hash, config)
   // Whoever stole a secret may have made a key with it.
-  const isClosed = result.ok && (await config.accounts?.holderOf(result.id)) === CLOSED
+  const isClosed = result.ok && (await config.accounts?.isClosed(result.id))
   return isClosed ? reject('revoked', "API key's account is closed") : result
 }
 
