@@ -32,6 +32,11 @@ function buildRecipes() {
   for (const { code } of samplesIn(RECIPES_PAGE)) {
     files.set(join(folder, /^\/\/ (\S+)\n/.exec(code)[1]), code)
   }
+  files.set(
+    join(folder, 'accounts.ts'),
+    `import { memoryAccounts } from 'local-first-identity/server'
+     export const accounts = { store: memoryAccounts(), onMerge() {} }`,
+  )
   const http2 = files
     .get(join(folder, 'fastify.ts'))
     .replace('Fastify()', 'Fastify({ http2: true })')
