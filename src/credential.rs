@@ -26,6 +26,7 @@ pub enum Step<'a> {
 pub struct PendingToken {
     login: Unproven<Login>,
     provider: Option<usize>,
+    has_known_kid: bool,
     fingerprint: Fingerprint,
     claims_json: String,
 }
@@ -48,6 +49,8 @@ pub struct Refusal {
     pub rejection: Rejection,
     /// The provider whose keys were consulted, so that other keys might change the verdict.
     pub provider: Option<usize>,
+    /// The token names one of those keys, so it is hardly under a new one.
+    pub has_known_kid: bool,
 }
 
 /// Only the answer of a `PendingToken`'s check builds one.
@@ -154,11 +157,11 @@ impl Verifier {
         let Some(issuer) = token.claims.text("iss") else {
             return Err(Code::InvalidIssuer.because("Token names no issuer").into());
         };
-        let (provider, login) = if issuer.starts_with(ISSUER_PREFIX) {
-            (None, self.begin_local_first(&token, clock)?)
+        let (provider, has_known_kid, login) = if issuer.starts_with(ISSUER_PREFIX) {
+            (None, false, self.begin_local_first(&token, clock)?)
         } else {
-            let (index, login) = self.begin_external(&token, &issuer, clock)?;
-            (Some(index), login)
+            let (index, provider, login) = self.begin_external(&token, &issuer, clock)?;
+            (Some(index), provider.knows_kid(&token), login)
         };
         let fingerprint = match token.claims.text("jti") {
             Some(jti) => Fingerprint::Id {
@@ -170,6 +173,7 @@ impl Verifier {
         Ok(PendingToken {
             login,
             provider,
+            has_known_kid,
             fingerprint,
             claims_json: decoded.into_claims_json(),
         })
@@ -204,7 +208,7 @@ impl Verifier {
         token: &Unverified,
         issuer: &str,
         clock: Clock,
-    ) -> Result<(usize, Unproven<Login>), Refusal> {
+    ) -> Result<(usize, &Provider, Unproven<Login>), Refusal> {
         let (index, provider, claims) = self.providers.choose(issuer, token)?;
         let request = provider.check_form(token)?;
         let user = provider
@@ -212,6 +216,7 @@ impl Verifier {
             .map_err(|rejection| Refusal {
                 rejection,
                 provider: Some(index),
+                has_known_kid: false,
             })?;
         let login = user.map(|user| Login {
             provider: Some(index),
@@ -219,7 +224,7 @@ impl Verifier {
             issued_at: claims.iat,
             expires_at: claims.exp,
         });
-        Ok((index, login))
+        Ok((index, provider, login))
     }
 }
 
@@ -265,6 +270,7 @@ impl PendingToken {
             Err(rejection) => Verdict::Refused(Refusal {
                 rejection,
                 provider: self.provider,
+                has_known_kid: self.has_known_kid,
             }),
         }
     }
@@ -275,6 +281,7 @@ impl From<Rejection> for Refusal {
         Self {
             rejection,
             provider: None,
+            has_known_kid: false,
         }
     }
 }

@@ -41,6 +41,7 @@ pub(crate) enum Answer<'a> {
         #[cfg_attr(feature = "typescript", ts(as = "crate::rejection::Code"))]
         code: &'static str,
         error: &'a str,
+        has_known_kid: bool,
     },
     Service {
         name: &'a str,
@@ -68,10 +69,12 @@ impl Verdict<'_> {
             Self::Refused(Refusal {
                 rejection,
                 provider,
+                has_known_kid,
             }) => Answer::Refused {
                 provider: *provider,
                 code: rejection.code.as_str(),
                 error: &rejection.message,
+                has_known_kid: *has_known_kid,
             },
             Self::Service { name } => Answer::Service { name },
             Self::UncheckedApiKey { hash } => Answer::ApiKey { hash },

@@ -16,9 +16,9 @@ test('guests who arrive together cost one read and no write', async () => {
     results.map(({ id }) => id),
     twice.map(({ id }) => id),
   )
-  assert.ok(calls.every(([method]) => method === 'find'))
+  assert.deepEqual(shapeOf(calls), ['find 64'])
 
-  // Tokens that are cached reach the store in the same turn.
+  // The same for tokens that are cached.
   const tokens = devices.map((device) => device.token())
   await Promise.all(tokens.map((token) => auth.verify(token)))
   calls.length = 0

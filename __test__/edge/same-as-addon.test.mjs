@@ -85,23 +85,44 @@ describe('the edge and the addon', needsWorkerd, () => {
     await compareChanged('edge local-first', { jwk, privateKey }, claims, 1500)
   })
 
-  test('an Ed25519 signature that only a lenient library takes is refused on both', async () => {
-    const { secretKey, publicKey } = ed25519.keygen(new Uint8Array(32).fill(7))
-    const { scalar } = ed25519.utils.getExtendedPublicKey(secretKey)
-    const { Fn } = ed25519.Point
-    const signed = [{ alg: 'EdDSA' }, CLAIMS].map((part) => encode(JSON.stringify(part))).join('.')
-    // R has small order, and s = k·a.
-    const tokens = ED25519_TORSION_SUBGROUP.map((hex) => {
-      const r = Buffer.from(hex, 'hex')
-      const hash = createHash('sha512').update(r).update(publicKey).update(signed).digest()
-      const k = Fn.create(BigInt(`0x${hash.reverse().toString('hex')}`))
-      return `${signed}.${encode([...r, ...Fn.toBytes(Fn.mul(k, scalar))])}`
-    })
-    const lenient = (token) =>
-      ed25519.verify(decode(token.split('.')[2]), Buffer.from(signed), publicKey)
-    assert.ok(tokens.every(lenient))
-    const codes = await compare({ kty: 'OKP', crv: 'Ed25519', x: encode(publicKey) }, tokens)
-    assert.deepEqual(new Set(codes), new Set(['invalid-signature']))
+  test('Ed25519 signatures with points of small and mixed order, and with too large an s', async () => {
+    const { Point } = ed25519
+    const random = seededRandom('edge points')
+    const toNumber = (bytes) => BigInt(`0x${Buffer.from(bytes).reverse().toString('hex')}`)
+    const toBytes = (number) => Buffer.from(number.toString(16).padStart(64, '0'), 'hex').reverse()
+    const points = ED25519_TORSION_SUBGROUP.flatMap((hex) =>
+      [0n, Point.Fn.create(toNumber(random.bytes(32)))].map((logarithm) => ({
+        logarithm,
+        bytes: Point.BASE.multiplyUnsafe(logarithm).add(Point.fromHex(hex)).toBytes(),
+      })),
+    )
+    // Each passes the cofactored equation, which a lenient library checks.
+    function signEveryWay(key, claims) {
+      const signed = [{ alg: 'EdDSA' }, claims]
+        .map((part) => encode(JSON.stringify(part)))
+        .join('.')
+      return points.flatMap((r) => {
+        const hash = createHash('sha512').update(r.bytes).update(key.bytes).update(signed).digest()
+        const s = Point.Fn.create(r.logarithm + toNumber(hash) * key.logarithm)
+        return [s, s + Point.Fn.ORDER].map(
+          (each) => `${signed}.${encode([...r.bytes, ...toBytes(each)])}`,
+        )
+      })
+    }
+
+    const own = decodeJwt(mintLocalFirstToken(random.bytes(32), 'my-app', 60, { now: NOW }))
+    const { jwk } = await createSigner()
+    const codes = new Set()
+    for (const key of points) {
+      const x = encode(key.bytes)
+      // With another key's `sub`, a signature that passes shows as subject-mismatch.
+      const tokens = [CLAIMS, { ...own, jazz_pub_key: x }].flatMap((claims) =>
+        signEveryWay(key, claims),
+      )
+      const keys = [{ kty: 'OKP', crv: 'Ed25519', x }, jwk]
+      for (const code of await compare(keys, tokens)) codes.add(code)
+    }
+    assert.deepEqual([...codes].sort(), ['invalid-signature', 'ok', 'subject-mismatch'])
   })
 
   test('changed phrases', async () => {

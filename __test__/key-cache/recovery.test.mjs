@@ -7,16 +7,16 @@ import { setUp } from './set-up.mjs'
 
 const failWith = (status, headers) => (_, response) => response.writeHead(status, headers).end()
 
+const withoutKid = ({ jwk, sign }) => ({ jwk, sign: (claims, header) => sign(claims, { kid: undefined, ...header }) })
 const ROTATIONS = {
   'a new kid': () => createSigner(),
-  'a new key under the same kid': ({ kid }) => createSigner('EdDSA', kid),
-  'a new type of key under the same kid': ({ kid }) => createSigner('ES256', kid),
+  'a new key that its tokens do not name': async () => withoutKid(await createSigner()),
 }
 for (const [name, rotate] of Object.entries(ROTATIONS)) {
   test(`${name} gets 503 during an outage, and passes 20 s after it`, async (t) => {
     for (const outageSeconds of [1, 200]) {
       const { auth, signer, token, endpoint, clock } = await setUp(t)
-      const next = await rotate(signer.jwk)
+      const next = await rotate()
       const nextToken = await next.sign()
       await auth.preload()
       endpoint.respond = failWith(500)
@@ -25,6 +25,7 @@ for (const [name, rotate] of Object.entries(ROTATIONS)) {
       }
       assertAccepted(await auth.verify(token))
       assertRefused(await auth.verify(await signer.sign({ exp: 1 })), 'expired')
+      assertRefused(await auth.verify(await next.sign({}, { kid: signer.jwk.kid })), 'invalid-signature')
 
       Object.assign(endpoint, { respond: undefined, signers: [next] })
       clock.elapsed += 20

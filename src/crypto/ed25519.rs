@@ -1,8 +1,9 @@
 //! Ed25519 with the verdict of ed25519-dalek's `verify_strict`, whichever library is faster.
 //!
 //! They all check the cofactorless equation and insist on a canonical s. They differ only for
-//! points of small order and non-canonical encodings, so dalek judges those and the backend the
-//! rest. `tests/core/ed25519.rs` holds the two together.
+//! points of small order and non-canonical encodings, so dalek judges those, and the backend or
+//! the host the rest. `tests/core/ed25519.rs` and `__test__/edge/same-as-addon.test.mjs` hold them
+//! together.
 
 use std::sync::LazyLock;
 

@@ -1,5 +1,5 @@
-//! WebAssembly's backend. It does what has to be synchronous: signing, and self-signed tokens.
-//! Providers' signatures go to the host's WebCrypto, which is up to ten times as fast.
+//! WebAssembly's backend. It does what has to be synchronous: signing, and checking proofs.
+//! An authenticator's checks go to the host's WebCrypto, which is two to ten times as fast.
 
 // It is compiled on every system, so that the linter sees it.
 #![cfg_attr(not(target_family = "wasm"), allow(dead_code))]

@@ -106,6 +106,15 @@ impl KeySet {
         self.usable.iter().any(|held| held.identity == key.identity)
     }
 
+    /// Whether the token's `kid` is one of this set's, usable or not.
+    pub(crate) fn knows_kid(&self, token: &Unverified) -> bool {
+        let usable = self.usable.iter().map(|key| &key.identity.kid);
+        let mut kids = usable
+            .chain(self.skipped.iter().map(|key| &key.kid))
+            .flatten();
+        key_id(&token.header).is_some_and(|kid| kids.any(|known| *known == kid))
+    }
+
     /// The issuers that are named by the keys which may have signed this token.
     pub(crate) fn issuers_for(&self, token: &Unverified) -> impl Iterator<Item = &str> {
         let kid = key_id(&token.header).map(String::from);

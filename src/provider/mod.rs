@@ -132,6 +132,10 @@ impl Provider {
         Ok(check.guards(self.read_user(keys, token, request.id, claims, clock)))
     }
 
+    pub(crate) fn knows_kid(&self, token: &Unverified) -> bool {
+        self.keys.as_ref().is_some_and(|keys| keys.knows_kid(token))
+    }
+
     /// What a token comes to if its signature holds.
     fn read_user(
         &self,

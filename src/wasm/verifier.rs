@@ -4,7 +4,7 @@ use zeroize::Zeroizing;
 use super::{Result, to_object};
 use crate::binding::verifier::{self, Pending, Reply};
 use crate::credential::PendingToken;
-use crate::crypto::VerifyingKey;
+use crate::crypto::{PublicKey, VerifyingKey};
 use crate::error::Error;
 
 #[wasm_bindgen]
@@ -51,10 +51,7 @@ impl Verifier {
         is_from_url: bool,
         _checks_at_once: bool,
     ) -> Result<JsValue> {
-        // ed25519-dalek's verdict on a self-signed token is the protocol, whatever the host.
-        let is_for_host = |token: &PendingToken| {
-            token.provider().is_some() && !token.check().keys_for_host().is_empty()
-        };
+        let is_for_host = |token: &PendingToken| !token.check().keys_for_host().is_empty();
         Ok(
             match self.0.verify(credential, now, is_from_url, is_for_host)? {
                 Reply::Verdict(json) => json.into(),
@@ -66,6 +63,15 @@ impl Verifier {
 
 #[wasm_bindgen]
 impl HostCheck {
+    /// The Ed25519 key of a self-signed token, which is not worth keeping.
+    #[wasm_bindgen(js_name = ownKey)]
+    pub fn own_key(&self) -> Option<Vec<u8>> {
+        match (self.0.token.provider(), &self.key(0)?.public) {
+            (None, PublicKey::Ed25519(key)) => Some(key.0.to_vec()),
+            _ => None,
+        }
+    }
+
     /// Names the key at this place for as long as the module lives. Nothing past the last key.
     #[wasm_bindgen(js_name = keyId)]
     pub fn key_id(&self, place: usize) -> Option<f64> {

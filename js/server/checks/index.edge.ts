@@ -1,8 +1,11 @@
-// On an edge runtime, the host's WebCrypto checks providers' signatures.
+// On an edge runtime, the host's WebCrypto checks signatures, apart from the Ed25519 ones on which
+// libraries disagree. Those never leave the core.
 import type { PendingCheck } from '../../addon/binding.js'
 
 /** Each fetch of a key set gives its keys new ids, so the old ones have to go some time. */
 const MOST_KEYS = 1024
+
+const ED25519 = { name: 'Ed25519' }
 
 type Scheme = Algorithm & { hash?: string; namedCurve?: string; saltLength?: number }
 type HostKey = { key: CryptoKey; scheme: Scheme }
@@ -12,6 +15,8 @@ const hostKeys = new Map<number, HostKey | null>()
 
 export const checksAtOnce = (): boolean => true
 
+export const afterThisTurnsChecks = (callback: () => void): void => callback()
+
 /** Gives the verdict as JSON. */
 export async function finishCheck(
   check: PendingCheck,
@@ -20,25 +25,32 @@ export async function finishCheck(
 ): Promise<string | undefined> {
   const message = check.message() as BufferSource
   const signature = check.signature() as BufferSource
+  const ownKey = check.ownKey() as BufferSource | undefined
   let hasHostFailed = false
   for (let place = 0, id; (id = check.keyId(place)) !== undefined; place++) {
-    let held = hostKeys.get(id)
+    let held = ownKey ? await importOwnKey(ownKey) : hostKeys.get(id)
     if (held === undefined) {
       held = await importKey(JSON.parse(check.keyJson(place)), reportKey)
       if (hostKeys.size >= MOST_KEYS) hostKeys.clear()
       hostKeys.set(id, held)
     }
+    let isSigned: boolean | undefined
     try {
-      if (!held) hasHostFailed = true
-      else if (await crypto.subtle.verify(held.scheme, held.key, signature, message)) {
-        return check.conclude(true)
-      }
+      if (held) isSigned = await crypto.subtle.verify(held.scheme, held.key, signature, message)
     } catch {
-      hasHostFailed = true
+      // The core has the last word below.
     }
+    if (isSigned) return check.conclude(true)
+    hasHostFailed ||= isSigned === undefined
   }
   return hasHostFailed ? check.prove() : check.conclude(false)
 }
+
+const importOwnKey = (bytes: BufferSource): Promise<HostKey | null> =>
+  crypto.subtle.importKey('raw', bytes, ED25519, false, ['verify']).then(
+    (key) => ({ key, scheme: ED25519 }),
+    () => null,
+  )
 
 async function importKey(
   { alg, ...jwk }: JsonWebKey & { alg: string },
@@ -60,5 +72,5 @@ function schemeOf(algorithm: string, namedCurve = ''): Scheme {
   if (algorithm.startsWith('RS')) return { name: 'RSASSA-PKCS1-v1_5', hash }
   if (algorithm.startsWith('PS')) return { name: 'RSA-PSS', hash, saltLength: bits / 8 }
   if (algorithm.startsWith('ES')) return { name: 'ECDSA', hash, namedCurve }
-  return { name: 'Ed25519' }
+  return ED25519
 }

@@ -48,19 +48,25 @@ export const finishCheck: (
     dispatchSoon()
   })
 
+/** Calls back when the requests of this turn of the event loop have all got past their quick checks. */
+export function afterThisTurnsChecks(callback: () => void): void {
+  // Node reads every socket that is ready before it runs an immediate.
+  afterIo(() => quick.watch(() => afterIo(callback)) || callback())
+}
+
 function dispatchSoon(): void {
   if (isDispatchDue) return
   isDispatchDue = true
   afterIo(() => {
     isDispatchDue = false
-    if (quick.tasks === 0 && quick.micros < WORTH_SENDING_MICROS) proveHere(quick.takeAll())
+    if (quick.tasks === 0 && quick.micros < WORTH_SENDING_MICROS) proveWaitingHere()
     send()
   })
 }
 
 function send(): void {
   const { tasks, slowTasks } = (limits ??= readLimits())
-  if (tasks === 1) proveHere(quick.takeAll())
+  if (tasks === 1) proveWaitingHere()
   const hasRoom = (): boolean => quick.tasks + slow.tasks < tasks
   while (slow.hasWaiting && slow.tasks < slowTasks && hasRoom()) void runTask(slow)
   while (quick.hasWaiting && hasRoom()) void runTask(quick)
@@ -68,7 +74,15 @@ function send(): void {
 
 async function runTask(lane: Lane): Promise<void> {
   const batch = lane.takeBatch()
-  const timer = lane === quick ? setTimeout(takeBack, PATIENCE_MS, batch) : undefined
+  let uncounted = batch.length
+  function takeBack(): void {
+    isPoolJammed = true
+    proveHere(batch)
+    lane.countAnswered(uncounted)
+    uncounted = 0
+    proveWaitingHere()
+  }
+  const timer = lane === quick ? setTimeout(takeBack, PATIENCE_MS) : undefined
   lane.tasks++
   try {
     const verdicts = await addon.proveOnPool(batch.map(({ check }) => check))
@@ -78,13 +92,15 @@ async function runTask(lane: Lane): Promise<void> {
   }
   clearTimeout(timer)
   lane.tasks--
+  lane.countAnswered(uncounted)
   if (lane === quick) isPoolJammed = false
   send()
 }
 
-function takeBack(batch: Waiting[]): void {
-  isPoolJammed = true
-  proveHere([...batch, ...quick.takeAll()])
+function proveWaitingHere(): void {
+  const checks = quick.takeAll()
+  proveHere(checks)
+  quick.countAnswered(checks.length)
 }
 
 function proveHere(checks: Waiting[]): void {

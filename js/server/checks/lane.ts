@@ -19,6 +19,9 @@ export class Lane {
   /** The work that is waiting. */
   micros = 0
   #letters = 0
+  #added = 0
+  #answered = 0
+  readonly #watchers: { until: number; callback: () => void }[] = []
   readonly #waiting: Waiting[] = []
 
   constructor(private readonly limits: { mostChecks: number; mostLetters: number }) {}
@@ -40,9 +43,22 @@ export class Lane {
     const { mostChecks, mostLetters } = this.limits
     if (this.#waiting.length >= mostChecks || this.#letters >= mostLetters) return false
     this.#waiting.push(waiting)
+    this.#added++
     this.micros += waiting.micros
     this.#letters += waiting.letters
     return true
+  }
+
+  /** Calls back once as many checks have their answer as were added by now. False if they all have. */
+  watch(callback: () => void): boolean {
+    if (this.#answered === this.#added) return false
+    this.#watchers.push({ until: this.#added, callback })
+    return true
+  }
+
+  countAnswered(count: number): void {
+    this.#answered += count
+    while ((this.#watchers[0]?.until ?? Infinity) <= this.#answered) this.#watchers.shift()?.callback()
   }
 
   takeBatch(): Waiting[] {

@@ -1,4 +1,5 @@
-import { afterIo, isEdge } from '../../common/runtime.js'
+import { isEdge } from '../../common/runtime.js'
+import { afterThisTurnsChecks } from '../checks/index.js'
 
 /**
  * Sends the questions of one turn of the event loop together. A batch is closed before it is sent,
@@ -15,8 +16,7 @@ export function createBatcher<Question, Answer>(
 
   function start(): NonNullable<typeof open> {
     const questions: Question[] = []
-    // Node reads every socket that is ready before it runs an immediate.
-    const answers = new Promise<void>(afterIo).then(() => {
+    const answers = new Promise<void>(afterThisTurnsChecks).then(() => {
       if (open?.questions === questions) open = undefined
       return ask(questions)
     })

@@ -27,6 +27,7 @@ const OVERLOADED = JSON.stringify({
   provider: null,
   code: 'keys-unavailable',
   error: 'Too many tokens are waiting for their signature check; try again shortly',
+  hasKnownKid: false,
 } satisfies NativeVerdict)
 
 interface Question {
@@ -114,7 +115,7 @@ export class CredentialReader {
       attempt = await this.#attempt(credential, isFromUrl, this.#clock.now())
     }
     // The key may be a new one that we can't learn of, and a 401 would sign its user out.
-    return keys.failure && isKeyFault(attempt) ? keysUnavailable() : this.#conclude(attempt)
+    return keys.failure && mayBeUnderNewKey(attempt) ? keysUnavailable() : this.#conclude(attempt)
   }
 
   #attempt(credential: string, isFromUrl: boolean, now: number): Attempt | Promise<Attempt> {
@@ -169,3 +170,6 @@ const hasOtherKeysNow = ({ keys, keyChanges }: Attempt): boolean =>
 
 const isKeyFault = ({ verdict }: Attempt): boolean =>
   verdict.kind === 'refused' && KEY_FAULTS.includes(verdict.code)
+
+const mayBeUnderNewKey = (attempt: Attempt): boolean =>
+  attempt.verdict.kind === 'refused' && !attempt.verdict.hasKnownKid && isKeyFault(attempt)
