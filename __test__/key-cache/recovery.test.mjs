@@ -7,7 +7,10 @@ import { setUp } from './set-up.mjs'
 
 const failWith = (status, headers) => (_, response) => response.writeHead(status, headers).end()
 
-const withoutKid = ({ jwk, sign }) => ({ jwk, sign: (claims, header) => sign(claims, { kid: undefined, ...header }) })
+const withoutKid = ({ jwk, sign }) => ({
+  jwk,
+  sign: (claims, header) => sign(claims, { kid: undefined, ...header }),
+})
 const ROTATIONS = {
   'a new kid': () => createSigner(),
   'a new key that its tokens do not name': async () => withoutKid(await createSigner()),
@@ -25,7 +28,10 @@ for (const [name, rotate] of Object.entries(ROTATIONS)) {
       }
       assertAccepted(await auth.verify(token))
       assertRefused(await auth.verify(await signer.sign({ exp: 1 })), 'expired')
-      assertRefused(await auth.verify(await next.sign({}, { kid: signer.jwk.kid })), 'invalid-signature')
+      assertRefused(
+        await auth.verify(await next.sign({}, { kid: signer.jwk.kid })),
+        'invalid-signature',
+      )
 
       Object.assign(endpoint, { respond: undefined, signers: [next] })
       clock.elapsed += 20

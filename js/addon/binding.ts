@@ -8,7 +8,7 @@ export type NativeSecret = Parameters<typeof addon.deriveUserId>[0]
 export type ProofArguments = Parameters<typeof addon.verifyProof>
 export type NativeVerifier = InstanceType<typeof addon.Verifier>
 
-/** A token that still needs its signature check. Each binding has its own kind. */
+/** A token that still needs its signature check. A ticket in Node, and an object on the edge. */
 export type PendingCheck = Exclude<ReturnType<NativeVerifier['verify']>, string>
 
 /** Rust appends the claims to an answer as they stood in the token. */

@@ -21,18 +21,6 @@ export interface KeyReport {
   lostAKey: boolean
 }
 
-/** A token that waits for its signature check. */
-export interface PendingCheck {
-  /** An estimate of the work. */
-  readonly costMicros: number
-  /** Whether it must stay off the event loop. */
-  readonly isSlow: boolean
-  /** Checks on this thread. Gives the verdict as JSON, unless the pool has taken the check. */
-  prove(): string | null
-  /** Frees a check that will not run, without waiting for the garbage collector. */
-  discard(): void
-}
-
 export interface PhraseFault {
   code: RecoveryPhraseErrorCode
   message: string
@@ -55,13 +43,13 @@ export interface Verifier {
   /** Throws `invalid-key`, and keeps the last set, if nothing in this one is of use. */
   setPublishedKeys(provider: number, reply: string): KeyReport
   setStaticKeys(provider: number, texts: Array<string>): KeyReport
-  /** Gives a verdict as JSON, or the check that it still needs. A slow one never runs here. */
+  /** Gives a verdict as JSON, or the ticket of the check that it still needs. A slow one never runs here. */
   verify(
     credential: string,
     now: number,
     isFromUrl: boolean,
     checksAtOnce: boolean,
-  ): string | PendingCheck
+  ): string | number
 }
 
 export interface VerifierConfig {
@@ -79,18 +67,25 @@ export interface VerifierConfig {
 export interface Addon {
   Issuer: new (issuer: string, audiences: Array<string>, keys: Array<string>, typ: string) => Issuer
   Verifier: new (config: VerifierConfig) => Verifier
+  /** An estimate of a waiting check's work. */
+  checkMicros(ticket: number): number
   deriveAccountId(userId: string, appId: string): string
   derivePublicKey(secret: SecretInput): string
   deriveUserId(secret: SecretInput): string
+  discardCheck(ticket: number): void
   generateApiKey(prefix: string): ApiKey
   generateSecret(): string
   generateSigningKey(algorithm: string): string
   hashApiKey(key: string): string
+  /** Whether a waiting check must stay off the event loop. */
+  isSlowCheck(ticket: number): boolean
   mintToken(secret: SecretInput, audience: string, now: number, ttlSeconds: number): string
   phraseFromSecret(secret: SecretInput): string
   phraseToSecret(phrase: string): string | PhraseFault
+  /** Checks on this thread. Gives the verdict as JSON, unless the pool has taken the check. */
+  proveHere(ticket: number): string | null
   /** Runs the checks as one task. Gives the verdicts in their order, apart from those proved elsewhere. */
-  proveOnPool(checks: Array<PendingCheck>): Promise<Array<string | undefined | null>>
+  proveOnPool(tickets: Array<number>): Promise<Array<string | undefined | null>>
   verifyProof(
     token: string,
     audience: string,
@@ -128,7 +123,7 @@ export type Answer =
       expiresAt: number
       fingerprint?: string
     }
-  | { kind: 'refused'; provider: number | null; code: Code; error: string }
+  | { kind: 'refused'; provider: number | null; code: Code; error: string; hasKnownKid: boolean }
   | { kind: 'service'; name: string }
   | { kind: 'api-key'; hash: string }
 

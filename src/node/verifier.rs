@@ -1,8 +1,7 @@
 use napi::bindgen_prelude::Either;
 use napi_derive::napi;
 
-use super::Result;
-use super::pool::PendingCheck;
+use super::{Result, pool};
 use crate::binding::verifier::{self, KeyReport, Reply, VerifierConfig};
 use crate::credential::PendingToken;
 
@@ -27,7 +26,7 @@ impl Verifier {
         Ok(self.0.set_static_keys(provider, texts)?)
     }
 
-    /// Gives a verdict as JSON, or the check that it still needs. A slow one never runs here.
+    /// Gives a verdict as JSON, or the ticket of the check that it still needs. A slow one never runs here.
     #[napi(catch_unwind)]
     pub fn verify(
         &self,
@@ -35,7 +34,7 @@ impl Verifier {
         now: f64,
         is_from_url: bool,
         checks_at_once: bool,
-    ) -> Result<Either<String, PendingCheck>> {
+    ) -> Result<Either<String, u32>> {
         let hands_out = |token: &PendingToken| {
             let check = token.check();
             check.is_slow() || (!checks_at_once && check.cost_micros() > 0)
@@ -43,7 +42,7 @@ impl Verifier {
         Ok(
             match self.0.verify(credential, now, is_from_url, hands_out)? {
                 Reply::Verdict(json) => Either::A(json),
-                Reply::Pending(pending) => Either::B(PendingCheck::new(pending)),
+                Reply::Pending(pending) => Either::B(pool::put(pending)),
             },
         )
     }

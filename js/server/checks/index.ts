@@ -21,8 +21,9 @@ let isPoolJammed = false
 function readLimits(): NonNullable<typeof limits> {
   const threads = Number.parseInt(process.env.UV_THREADPOOL_SIZE ?? '4') || 1
   const cores = process.getBuiltinModule('node:os').availableParallelism()
-  const tasks = Math.max(1, Math.min(cores, threads - 1))
-  return { tasks, slowTasks: Math.max(1, tasks - 1) }
+  // One more than there are cores, so that none idles while the event loop takes a batch's answers.
+  const tasks = cores === 1 ? 1 : Math.max(1, Math.min(cores + 1, threads - 1))
+  return { tasks, slowTasks: Math.max(1, Math.min(cores, tasks) - 1) }
 }
 
 /** Whether a quick check that comes now should run at once. */
@@ -38,10 +39,12 @@ export const finishCheck: (
   reportKey: (message: string) => void,
 ) => Promise<string | undefined> = (check, tokenLength) =>
   new Promise((resolve, reject) => {
-    const lane = check.isSlow ? slow : quick
-    if (!lane.add({ check, micros: check.costMicros, letters: tokenLength, resolve, reject })) {
-      if (lane === quick) return resolve(check.prove() ?? undefined)
-      check.discard()
+    const lane = addon.isSlowCheck(check) ? slow : quick
+    if (
+      !lane.add({ check, micros: addon.checkMicros(check), letters: tokenLength, resolve, reject })
+    ) {
+      if (lane === quick) return resolve(addon.proveHere(check) ?? undefined)
+      addon.discardCheck(check)
       return resolve(undefined)
     }
     if (lane.hasFullBatch) send()
@@ -88,7 +91,10 @@ async function runTask(lane: Lane): Promise<void> {
     const verdicts = await addon.proveOnPool(batch.map(({ check }) => check))
     verdicts.forEach((verdict, place) => verdict && batch[place]?.resolve(verdict))
   } catch (error) {
-    for (const { reject } of batch) reject(error)
+    for (const { check, reject } of batch) {
+      addon.discardCheck(check)
+      reject(error)
+    }
   }
   clearTimeout(timer)
   lane.tasks--
@@ -106,7 +112,7 @@ function proveWaitingHere(): void {
 function proveHere(checks: Waiting[]): void {
   for (const { check, resolve, reject } of checks) {
     try {
-      const verdict = check.prove()
+      const verdict = addon.proveHere(check)
       if (verdict) resolve(verdict)
     } catch (error) {
       reject(error)

@@ -58,7 +58,8 @@ export class Lane {
 
   countAnswered(count: number): void {
     this.#answered += count
-    while ((this.#watchers[0]?.until ?? Infinity) <= this.#answered) this.#watchers.shift()?.callback()
+    while ((this.#watchers[0]?.until ?? Infinity) <= this.#answered)
+      this.#watchers.shift()?.callback()
   }
 
   takeBatch(): Waiting[] {
