@@ -1,5 +1,5 @@
 // Builds dist/edge: the server's entries as ES modules, around the WebAssembly module.
-import { copyFileSync, existsSync, rmSync } from 'node:fs'
+import { copyFileSync, existsSync, readFileSync, rmSync } from 'node:fs'
 import { join } from 'node:path'
 import { build } from 'esbuild'
 import { root } from '../run.mjs'
@@ -16,6 +16,24 @@ const ENTRIES = {
 // Neither runtime may compile bytes, and each has its own way to import a compiled module.
 const MODULE_IMPORTS = { workerd: '../core.wasm', 'edge-light': '../core.wasm?module' }
 
+// wasm-bindgen's ways to compile bytes, which no edge runtime allows. The first also misfires in
+// Next.js, whose compiled module comes from another realm and so fails `instanceof`.
+const COMPILING = [
+  /if \(!\(module instanceof WebAssembly\.Module\)\) \{[^}]+\}/,
+  /, __wbg_init as default/,
+]
+
+/** @param {string} path */
+function readGlue(path) {
+  return COMPILING.reduce(
+    (glue, part) => {
+      if (!part.test(glue)) throw new Error(`wasm-bindgen's code no longer has ${part}`)
+      return glue.replace(part, '')
+    },
+    readFileSync(path, 'utf8'),
+  )
+}
+
 /**
  * Takes each `.edge.ts` file in place of its namesake, as js/tsconfig.edge.json does.
  * @param {boolean} hasModule
@@ -24,7 +42,8 @@ const MODULE_IMPORTS = { workerd: '../core.wasm', 'edge-light': '../core.wasm?mo
  */
 const edgeFiles = (hasModule, moduleImport) => ({
   name: 'edge files',
-  setup({ onResolve }) {
+  setup({ onResolve, onLoad }) {
+    onLoad({ filter: /module.core\.js$/ }, ({ path }) => ({ contents: readGlue(path) }))
     onResolve({ filter: /^#module$/ }, () => ({ path: moduleImport, external: true }))
     onResolve({ filter: /^#core$/ }, () => ({ path: join(MODULE_FOLDER, 'core.js') }))
     onResolve({ filter: /^\..*\.js$/ }, ({ path, resolveDir }) => {
