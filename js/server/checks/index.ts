@@ -17,9 +17,18 @@ let limits: { tasks: number; slowTasks: number } | undefined
 let isDispatchDue = false
 let isPoolJammed = false
 
+function countThreads(): number {
+  try {
+    return Number.parseInt(process.env.UV_THREADPOOL_SIZE ?? '4') || 1
+  } catch {
+    // Deno may forbid reading the environment.
+    return 4
+  }
+}
+
 /** One thread always stays free for files and DNS, and slow checks leave a core to the event loop. */
 function readLimits(): NonNullable<typeof limits> {
-  const threads = Number.parseInt(process.env.UV_THREADPOOL_SIZE ?? '4') || 1
+  const threads = countThreads()
   const cores = process.getBuiltinModule('node:os').availableParallelism()
   // One more than there are cores, so that none idles while the event loop takes a batch's answers.
   const tasks = cores === 1 ? 1 : Math.max(1, Math.min(cores + 1, threads - 1))
