@@ -1,4 +1,5 @@
 // The link route without a framework.
+import { isBytes } from '../../common/kinds.js'
 import { invalidOption, isRecord } from '../../common/options.js'
 import { PROOF_FIELD, PROOF_HEADER } from '../../common/proof-wire.js'
 import { reject, type Rejection } from '../../common/result.js'
@@ -57,7 +58,7 @@ async function readFields(
 ): Promise<{ ok: true; proof: unknown } | Rejection> {
   try {
     let body = await read()
-    if (body instanceof Uint8Array) body = new TextDecoder().decode(body)
+    if (isBytes(body)) body = new TextDecoder().decode(body)
     else if (isRecord(body) && Symbol.asyncIterator in body) {
       body = await readText(body as AsyncIterable<Uint8Array>)
       if (body === undefined) return reject('token-too-large', 'The body is larger than 64 KiB')

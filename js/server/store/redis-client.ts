@@ -1,4 +1,5 @@
 // The commands that the store sends, in each client library's spelling.
+import { isBytes } from '../../common/kinds.js'
 import { invalidOption, isRecord, kindOf } from '../../common/options.js'
 
 /** A client or cluster client of node-redis (`redis`) or of `ioredis`. */
@@ -107,6 +108,6 @@ function fromNodeRedis(client: NodeRedis): RedisCommands {
 /** A client may be set up to give bytes for strings. */
 export function readText(reply: unknown): string {
   if (typeof reply === 'string') return reply
-  if (reply instanceof Uint8Array) return new TextDecoder().decode(reply)
+  if (isBytes(reply)) return new TextDecoder().decode(reply)
   throw new Error(`The Redis client gave ${kindOf(reply)} where a string was due`)
 }

@@ -47,7 +47,8 @@ export function admit(
   if (caller.kind === 'refused') return caller.result
   if (!guard.allow.includes(modeOf(caller))) return refuseMode(caller)
   const admission = askStores(caller, guard, config, shownAccount)
-  if (!(admission instanceof Promise)) return requireScopes(admission, guard)
+  // Not `instanceof Promise`, which is false for our own promises where an app has replaced that.
+  if ('ok' in admission) return requireScopes(admission, guard)
   // Scopes come last, so that a revoked caller is told to sign in and not to ask for more.
   return admission.then(
     (result) => requireScopes(result, guard),

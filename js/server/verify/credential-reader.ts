@@ -91,7 +91,7 @@ export class CredentialReader {
     if (known) return known
 
     const attempt = this.#attempt(credential, isFromUrl, now)
-    return attempt instanceof Promise ? attempt.then(this.#judge) : this.#judge(attempt)
+    return 'verdict' in attempt ? this.#judge(attempt) : attempt.then(this.#judge)
   }
 
   readonly #judge = (attempt: Attempt): Caller | Promise<Caller> => {
