@@ -1,7 +1,8 @@
-import type { IncomingMessage, ServerResponse } from 'node:http'
+import type { IncomingMessage } from 'node:http'
 import { createLinkRoute } from '../server/http/link-route.js'
 import { sendReply } from '../server/http/reply.js'
 import type { Authenticator } from '../server/verify/types.js'
+import { fail, type Middleware } from './middleware.js'
 
 /**
  * The route through which a device is linked to a login. It needs `accounts`, and no body parser.
@@ -9,20 +10,18 @@ import type { Authenticator } from '../server/verify/types.js'
  * @example
  * app.use('/api/link', linkAccount(auth))
  */
-export function linkAccount(
-  auth: Authenticator,
-): (request: IncomingMessage, response: ServerResponse, next: (error?: unknown) => void) => void {
+export function linkAccount(auth: Authenticator): Middleware {
   const route = createLinkRoute('linkAccount', auth)
   return (request: IncomingMessage & { body?: unknown }, response, next) => {
-    const { method, headers } = request
+    const { method } = request
     // A CORS middleware may come later.
     if (method === 'OPTIONS') return next()
     // Express 4 sets `body` to {} even where no parser has read anything.
     const body = async () =>
       request.readableEnded ? request.body : request.iterator({ destroyOnReturn: false })
-    route({ method, source: request, header: (name) => headers[name], body }).then(
+    route({ method, source: request, body }).then(
       (reply) => sendReply(response, reply),
-      next,
+      (error: unknown) => fail(next, error),
     )
   }
 }

@@ -13,7 +13,7 @@ import type { Authenticator } from '../server/verify/types.js'
 type Next = (error?: unknown) => void
 
 /** It names no params or body, so the handlers after it keep the types that Express infers. */
-type Middleware = (request: IncomingMessage, response: ServerResponse, next: Next) => void
+export type Middleware = (request: IncomingMessage, response: ServerResponse, next: Next) => void
 
 type ExpressRequest = IncomingMessage & Express.Request & { body?: unknown; originalUrl?: string }
 
@@ -85,6 +85,6 @@ export function wellKnown(issuer: Issuer): Middleware {
 const pathOf = (url = ''): string => url.split('?', 1)[0] ?? ''
 
 // Express reads `next(undefined)` and `next('route')` as leave to go on.
-function fail(next: Next, cause: unknown): void {
+export function fail(next: Next, cause: unknown): void {
   next(cause instanceof Error ? cause : new Error('The check of a request failed', { cause }))
 }

@@ -1,6 +1,7 @@
 import type { MiddlewareHandler } from 'hono'
-import { createLinkRoute, fromFetchRequest } from '../server/http/link-route.js'
+import { createLinkRoute } from '../server/http/link-route.js'
 import type { Authenticator } from '../server/verify/types.js'
+import { respond } from './middleware.js'
 
 /**
  * The route through which a device is linked to a login. It needs `accounts`.
@@ -16,7 +17,6 @@ export function linkAccount(auth: Authenticator): MiddlewareHandler {
     if (raw.method === 'OPTIONS') return next()
     // Once the body is read, only Hono's cache has it.
     const body = async () => (raw.bodyUsed ? c.req.text() : raw.body)
-    const reply = await route({ ...fromFetchRequest(raw), body })
-    return c.newResponse(reply.body || null, reply.status, reply.headers)
+    return respond(c, await route({ method: raw.method, source: raw, body }))
   }
 }

@@ -82,6 +82,6 @@ export function wellKnown(issuer: Issuer): MiddlewareHandler {
 }
 
 // Through the context, which keeps the headers that earlier middleware has set, such as CORS.
-function respond(c: Context, { status, headers, body }: Reply): Response {
+export function respond(c: Context, { status, headers, body }: Reply): Response {
   return c.newResponse(body || null, status, headers)
 }

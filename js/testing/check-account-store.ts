@@ -1,5 +1,5 @@
 import { invalidOption, kindOf } from '../common/options.js'
-import { STORE_METHODS, type AccountStore } from '../server/accounts/store.js'
+import { findMissingMethod, type AccountStore } from '../server/accounts/store.js'
 import { withinSeconds } from '../server/store/callback-deadline.js'
 import { RULES } from './store-rules.js'
 import { Trial } from './trial.js'
@@ -24,7 +24,7 @@ export async function checkAccountStore(
     )
   }
   const store = await makeStore()
-  const missing = STORE_METHODS.find((method) => typeof Object(store)[method] !== 'function')
+  const missing = findMissingMethod(store)
   if (missing) throw new Error(`The account store has no method ${missing}`)
 
   for (const [rule, check] of Object.entries(RULES)) {

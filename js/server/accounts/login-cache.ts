@@ -25,10 +25,10 @@ export class LoginCache {
   }
 
   /** Remembers what `read` gives, unless an account was closed meanwhile: it may be that one. */
-  async fill<Answer>(login: string, read: () => Promise<Answer>): Promise<Answer> {
+  async fill(login: string, read: () => Promise<string | undefined>): Promise<string | undefined> {
     const [readAt, forgettings] = [this.now(), this.#forgettings]
     const account = await read()
-    if (typeof account !== 'string' || forgettings !== this.#forgettings || this.seconds === 0) {
+    if (account === undefined || forgettings !== this.#forgettings || this.seconds === 0) {
       return account
     }
     if (this.#recent.size >= GENERATION_SIZE) {

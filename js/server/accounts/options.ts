@@ -7,7 +7,7 @@ import {
 } from '../../common/options.js'
 import type { Awaitable } from '../store/callback-deadline.js'
 import type { Merge } from './merges.js'
-import { STORE_METHODS, type AccountStore } from './store.js'
+import { findMissingMethod, type AccountStore } from './store.js'
 
 /** For `createAuthenticator`'s `accounts`. */
 export interface AccountsOptions {
@@ -34,7 +34,7 @@ export function readAccountSettings(
 ): AccountSettings {
   checkOptionNames('accounts', options, ['store', 'onMerge', 'keepSecret', 'cacheSeconds'])
   const { store, onMerge, keepSecret = false, cacheSeconds = 60 } = options
-  const missing = STORE_METHODS.find((method) => typeof Object(store)[method] !== 'function')
+  const missing = findMissingMethod(store)
   if (missing) {
     throw invalidOption(
       `accounts.store has no method ${missing}; give it postgresAccounts(), sqliteAccounts(), memoryAccounts() or an AccountStore of your own`,

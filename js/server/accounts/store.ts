@@ -26,14 +26,10 @@ export interface AccountStore {
   delete(name: string, owner: string): Promise<boolean>
 }
 
-export const STORE_METHODS = [
-  'migrate',
-  'find',
-  'findByOwner',
-  'insert',
-  'update',
-  'delete',
-] as const
+const STORE_METHODS = ['migrate', 'find', 'findByOwner', 'insert', 'update', 'delete'] as const
+
+export const findMissingMethod = (store: unknown): string | undefined =>
+  STORE_METHODS.find((method) => typeof Object(store)[method] !== 'function')
 
 export const MAX_NAMES_AT_ONCE = 500
 

@@ -7,6 +7,7 @@ import { accessAccounts } from '../accounts/attachment.js'
 import type { Authenticator } from '../verify/types.js'
 import { authRefusal, proofRefusal } from './refusal.js'
 import { JSON_TYPE, toResponse, type Reply } from './reply.js'
+import { readHeader, toRequest } from './request-parts.js'
 import { findCredential } from './request.js'
 
 /** What the route needs of a request, in any framework. */
@@ -14,7 +15,6 @@ export interface LinkRequest {
   method: string | undefined
   /** As `authenticate` takes it. */
   source: unknown
-  header(name: string): unknown
   /** The bytes as they arrive, or what a body parser has made of them. */
   body(): Promise<unknown>
 }
@@ -36,7 +36,7 @@ export function createLinkRoute(
 ): (request: LinkRequest) => Promise<Reply> {
   const { link, config } = accessAccounts(owner, auth)
 
-  return async ({ method, source, header, body }) => {
+  return async ({ method, source, body }) => {
     if (method === 'GET' || method === 'HEAD') return json({ now: Math.floor(config.clock.now()) })
     if (method !== 'POST')
       return { status: method === 'OPTIONS' ? 204 : 405, headers: ALLOW, body: '' }
@@ -46,7 +46,7 @@ export function createLinkRoute(
     const fields = await readFields(body)
     if (!fields.ok) return proofRefusal(fields)
 
-    const answer = await link(token.text, fields.proof, header(PROOF_HEADER))
+    const answer = await link(token.text, fields.proof, readHeader(toRequest(source), PROOF_HEADER))
     if ('badProof' in answer) return proofRefusal(answer.badProof)
     return answer.ok ? json({ id: answer.id, outcome: answer.outcome }) : authRefusal(answer)
   }
@@ -82,13 +82,6 @@ async function readText(chunks: AsyncIterable<Uint8Array>): Promise<string | und
   return text + decoder.decode()
 }
 
-export const fromFetchRequest = (request: Request): LinkRequest => ({
-  method: request.method,
-  source: request,
-  header: (name) => request.headers.get(name),
-  body: async () => request.body,
-})
-
 /**
  * Serves the link route wherever requests are Fetch `Request`s. `POST` links a device to a login,
  * and `GET` tells the time. It needs `accounts`.
@@ -102,5 +95,7 @@ export async function handleLink(auth: Authenticator, request: Request): Promise
   if (typeof (request as Partial<Request> | undefined)?.headers?.get !== 'function') {
     throw invalidOption(`handleLink takes a Fetch Request; in Express, mount linkAccount(auth)`)
   }
-  return toResponse(await route(fromFetchRequest(request)))
+  return toResponse(
+    await route({ method: request.method, source: request, body: async () => request.body }),
+  )
 }

@@ -1,4 +1,5 @@
 // Adds the app's own rules for tokens to those of a preset.
+import { tagOf } from '../../common/kinds.js'
 import type { Condition, Profile, Rule, Scalar } from '../../addon/native.js'
 import { checkBoolean, checkText, invalidOption, isRecord, kindOf } from '../../common/options.js'
 import { readSetting, readSettings } from '../../common/settings.js'
@@ -41,7 +42,7 @@ type RequiredClaim = [name: string, values: Scalar[]]
 
 function readClaims(claims: unknown): RequiredClaim[] {
   // A Map or a promise has no entries of its own, and would ask for nothing.
-  if (!isRecord(claims) || Object.prototype.toString.call(claims) !== '[object Object]') {
+  if (!isRecord(claims) || tagOf(claims) !== 'Object') {
     throw invalidOption('claims must be a plain object of names and the values that they may have')
   }
   return Object.entries(claims).map(([name, given]) => {
