@@ -1,26 +1,14 @@
 // node scripts/extras.mjs [folder…]
 // Installs what is too heavy for `npm start`: the private packages under bench and __test__.
 // With arguments it installs only those.
-import { existsSync, mkdirSync, rmSync, symlinkSync } from 'node:fs'
-import { basename, dirname, join, relative } from 'node:path'
+import { existsSync } from 'node:fs'
+import { basename, dirname, join } from 'node:path'
 import { installDependencies } from './dependencies.mjs'
 import { filesUnder } from './files.mjs'
 import { root, run } from './run.mjs'
+import { linkCheckout, linkForTests } from './test-links.mjs'
 
 const SQLITE = join(root, '__test__/support/sqlite/node_modules/better-sqlite3')
-
-/**
- * Lets every test import the package in `folder` by name.
- * @param {string} name
- * @param {string} folder
- */
-function linkForTests(name, folder) {
-  const link = join(root, '__test__/node_modules', name)
-  if (existsSync(link)) return
-  mkdirSync(dirname(link), { recursive: true })
-  rmSync(link, { force: true })
-  symlinkSync(relative(dirname(link), folder), link, 'junction')
-}
 
 function buildSqlite() {
   if (!existsSync(join(SQLITE, 'build/Release/better_sqlite3.node'))) {
@@ -41,8 +29,7 @@ const packages = ['bench', '__test__']
   .map(dirname)
 const asked = process.argv.slice(2)
 
-// A package can import itself by name, but not from below another package.json.
-linkForTests('local-first-identity', root)
+linkCheckout()
 for (const folder of asked.length > 0 ? asked : packages) {
   installDependencies(folder)
   if (join(root, folder, 'node_modules/better-sqlite3') === SQLITE) buildSqlite()
