@@ -18,7 +18,9 @@ import { listen } from '../support/server.mjs'
 const needsBoth = needsPostgres.skip ? needsPostgres : inChromium
 
 test("the README's server and page store a guest's like, and merge it", needsBoth, async (t) => {
-  const [server, page] = samplesIn('README.md').filter(({ language }) => language === 'js')
+  const [server, page] = ['createAuthenticator(', 'createLocalFirstSession('].map((call) =>
+    samplesIn('README.md').find(({ code }) => code.includes(call)),
+  )
   // Inside the checkout, where the package is found by its name.
   mkdirSync(join(root, 'target'), { recursive: true })
   const cwd = mkdtempSync(join(root, 'target/readme-'))

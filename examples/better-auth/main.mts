@@ -1,8 +1,11 @@
-// `npm start`: the whole life of an account, with two kinds of provider. Fails if any step differs.
+// `npm start`: the whole life of an account, with two kinds of provider, and then the README's two
+// sign-ups. Fails if any step differs.
 import assert from 'node:assert/strict'
 import { newDevice } from '../shared/device.mjs'
 import { startHostedProvider } from '../shared/hosted-provider.mjs'
+import { report } from './report.mjs'
 import { APP_ID, startServer } from './server.mjs'
+import { showSignUps } from './sign-ups.mjs'
 
 type Device = ReturnType<typeof newDevice>
 
@@ -14,8 +17,6 @@ interface Provider {
 
 const hosted = await startHostedProvider(APP_ID)
 const { baseURL, auth, stop } = await startServer(hosted.provider)
-
-const report = (step: string, outcome: unknown) => console.log(`  ${step.padEnd(44)}${outcome}`)
 
 function send(path: string, headers: Record<string, string>, body?: object): Promise<Response> {
   return fetch(`${baseURL}/api${path}`, {
@@ -88,3 +89,5 @@ try {
 } finally {
   await Promise.all([stop(), hosted.stop()])
 }
+
+await showSignUps()
