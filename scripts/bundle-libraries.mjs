@@ -34,4 +34,17 @@ export async function bundleLibraries() {
   )
   const parts = [...Array.from(new Set(packages), licenceNotice), outputFiles[0]?.text]
   writeFileSync(join(root, 'dist/cjs/client/libraries.js'), parts.join('\n'))
+  await replaceDynamicImport()
+}
+
+/** tsc keeps `import()` in CommonJS, where Jest can run it only behind a flag. */
+async function replaceDynamicImport() {
+  await build({
+    absWorkingDir: root,
+    entryPoints: ['js/client/crypto/web-crypto.ts'],
+    outfile: 'dist/cjs/client/crypto/web-crypto.js',
+    format: 'cjs',
+    target: 'es2022',
+    supported: { 'dynamic-import': false },
+  })
 }

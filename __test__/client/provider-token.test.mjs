@@ -1,8 +1,8 @@
 import assert from 'node:assert/strict'
 import { test } from 'node:test'
-import { setImmediate as settled } from 'node:timers/promises'
 import { verifyLocalFirstIdentityProof as verify } from 'local-first-identity'
 import { createLocalFirstAuth } from 'local-first-identity/client'
+import { eventually } from '../support/eventually.mjs'
 import { createSigner, nowSeconds } from '../support/provider.mjs'
 import { ALICE, plainStore } from './helpers.mjs'
 
@@ -47,7 +47,7 @@ test('never shows the local id to a user who turns out to be signed in', async (
   const seen = []
   auth.subscribe(({ id, localId, isLoading }) => seen.push([id, localId, isLoading]))
   const tokens = Promise.all([auth.getToken(), auth.getToken()])
-  await settled()
+  await eventually(() => provider.calls, 1)
   give(jwt)
   assert.deepEqual(await tokens, [jwt, jwt])
   assert.equal(provider.calls, 1)
@@ -118,7 +118,7 @@ test('a slow answer from before a sign-in does not undo it', async () => {
   const { answer, give } = slowAnswer()
   const { auth, provider, who } = open(answer)
   const early = auth.getToken()
-  await settled()
+  await eventually(() => provider.calls, 1)
   provider.answer = async () => jwt
   await auth.getToken({ refresh: true })
   give(null)
@@ -128,9 +128,9 @@ test('a slow answer from before a sign-in does not undo it', async () => {
 
 test('signOut stops tokens, even one on its way, until login', async () => {
   const { answer, give } = slowAnswer()
-  const { auth, who } = open(answer)
+  const { auth, provider, who } = open(answer)
   const onItsWay = auth.getToken()
-  await settled()
+  await eventually(() => provider.calls, 1)
   await auth.signOut({ discardSecret: true })
   give(jwt)
   await assert.rejects(onItsWay, { code: 'signed-out' })

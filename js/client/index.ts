@@ -1,13 +1,7 @@
 export type { MintOptions } from './local-first/token.js'
 export { createLocalFirstAuth } from './auth/create.js'
-export type {
-  DiscardOptions,
-  LocalFirstAuth,
-  LocalFirstAuthOptions,
-  LocalFirstAuthSnapshot,
-  ProofOptions,
-  TokenOptions,
-} from './auth/types.js'
+export type { LocalFirstAuth, LocalFirstAuthOptions, LocalFirstAuthSnapshot } from './auth/types.js'
+export type { DiscardOptions, ProofOptions, TokenOptions } from './device/options.js'
 export { RecoveryPhraseError } from '../common/recovery-phrase-error.js'
 export type { RecoveryPhraseErrorCode } from '../common/recovery-phrase-error.js'
 export type { ClientError, ClientErrorCode } from './error.js'

@@ -1,6 +1,6 @@
 'use client'
 
-import { LOADING } from '../client/auth/snapshot.js'
+import { LOADING } from '../client/auth/loading.js'
 import type { LocalFirstAuth, LocalFirstAuthSnapshot } from '../client/auth/types.js'
 import { SESSION_LOADING } from '../client/session/loading.js'
 import type { LocalFirstSession, LocalFirstSessionSnapshot } from '../client/session/types.js'

@@ -1,5 +1,5 @@
+import { openDeviceKey, type DeviceKey } from '../device/key.js'
 import { clientError, hasCode, secretExists, toError } from '../error.js'
-import { deriveUserId } from '../local-first/identity.js'
 import { generateSecret } from '../local-first/secret.js'
 import { createQueue } from '../queue.js'
 import { createSecret, isOnServer, loadSecret, replaceSecret } from '../store/access.js'
@@ -13,7 +13,7 @@ export interface Held {
 /** The secret that this page acts as. Its steps run one at a time, in the order of the calls. */
 export class Account {
   /** `null` when signed out; `undefined` until the store has answered, or when it failed. */
-  held: Held | null | undefined
+  key: DeviceKey | null | undefined
   error: Error | undefined
   /** Only a first visit makes a secret unasked. After that, an empty store means signed out. */
   private isFirstVisit = true
@@ -25,10 +25,10 @@ export class Account {
   ) {}
 
   /** The secret to sign with. After a failure, each call tries the store again. */
-  current(): Promise<Held> {
+  current(): Promise<DeviceKey> {
     return this.inTurn(async () => {
-      if (this.held === undefined) await this.read()
-      if (this.held) return this.held
+      if (this.key === undefined) await this.read()
+      if (this.key) return this.key
       throw clientError('signed-out', 'The user is signed out; call login first')
     })
   }
@@ -44,14 +44,14 @@ export class Account {
         if (!discard) throw error
       })
       // Through the store, so that tabs which log in at once agree on the new secret.
-      if (stored === null && secret === undefined) return this.hold(await createSecret(this.store))
+      if (stored === null && secret === undefined) return this.use(await createSecret(this.store))
 
       const next = secret ?? generateSecret()
       if (next !== stored) {
         if (stored !== null && !discard) throw secretExists('login')
         await replaceSecret(this.store, next, stored === undefined)
       }
-      this.hold(next)
+      await this.use(next)
     })
   }
 
@@ -59,28 +59,33 @@ export class Account {
     return this.inTurn(async () => {
       if (discard) await this.store.clearSecret()
       else if ((await loadSecret(this.store)) !== null) throw secretExists('signOut')
-      this.hold(null)
+      await this.use(null)
     })
   }
 
   private async read(): Promise<void> {
     try {
       const stored = await loadSecret(this.store)
-      this.hold(stored ?? (this.isFirstVisit ? await createSecret(this.store) : null))
+      await this.use(stored ?? (this.isFirstVisit ? await createSecret(this.store) : null))
     } catch (error) {
       if (hasCode(error, 'unreadable-secret')) this.isFirstVisit = false
       if (isOnServer(error)) throw error
-      this.held = undefined
-      this.error = toError(error)
-      this.onChange()
-      throw error
+      this.fail(error)
     }
   }
 
-  private hold(secret: string | null): void {
+  private fail(error: unknown): never {
+    this.key = undefined
+    this.error = toError(error)
+    this.onChange()
+    throw error
+  }
+
+  private async use(secret: string | null): Promise<void> {
     this.isFirstVisit = false
-    if (secret === (this.held && this.held.secret)) return
-    this.held = secret === null ? null : { secret, localId: deriveUserId(secret) }
+    if (secret === (this.key && this.key.secret)) return
+    this.key =
+      secret === null ? null : await openDeviceKey(secret).catch((error) => this.fail(error))
     this.error = undefined
     this.onChange()
   }

@@ -1,11 +1,14 @@
+import { BearerTokens } from '../device/bearer-tokens.js'
+import { readFlag } from '../device/options.js'
+import { prepareProof } from '../device/proof.js'
+import { Snapshots } from '../device/snapshots.js'
+import { watchTabs, type TellTabs } from '../device/tabs.js'
 import { normalizeSecret } from '../local-first/secret.js'
 import { ignore } from '../queue.js'
 import { Account } from './account.js'
-import { readFlag, readOptions } from './options.js'
+import { LOADING } from './loading.js'
+import { readOptions } from './options.js'
 import { ProviderSession } from './provider.js'
-import { bearerTokens, prepareProof } from './self-signed.js'
-import { LOADING, Snapshots } from './snapshot.js'
-import { watchTabs, type TellTabs } from './tabs.js'
 import type { LocalFirstAuth, LocalFirstAuthOptions, LocalFirstAuthSnapshot } from './types.js'
 
 // The id alone would hide a sign-up, which keeps it.
@@ -22,7 +25,7 @@ const nameUser = ({ authMode, id }: LocalFirstAuthSnapshot) => `${authMode} ${id
 export function createLocalFirstAuth(options: LocalFirstAuthOptions): LocalFirstAuth {
   const { appId, store, getProviderToken, providerCacheSeconds } = readOptions(options)
   const snapshots = new Snapshots(LOADING)
-  const bearer = bearerTokens(appId)
+  const bearer = new BearerTokens(appId)
   const account = new Account(store, () => {
     provider?.forget()
     snapshots.publish(describe(account, provider))
@@ -54,7 +57,14 @@ export function createLocalFirstAuth(options: LocalFirstAuthOptions): LocalFirst
   /** Asks the provider if `id` is not known yet, or may be out of date. */
   async function settleId(refresh = false): Promise<void> {
     const isUnknown = provider?.sub === undefined && !provider?.error
-    if (account.held && (refresh || isUnknown)) await provider?.token(refresh).catch(ignore)
+    if (account.key && (refresh || isUnknown)) await provider?.token(refresh).catch(ignore)
+  }
+
+  async function selfSignedToken(): Promise<string> {
+    const key = await account.current()
+    const token = await bearer.get(key)
+    // The user may have changed while the token was being signed.
+    return account.key === key ? token : selfSignedToken()
   }
 
   function start(): void {
@@ -87,7 +97,7 @@ export function createLocalFirstAuth(options: LocalFirstAuthOptions): LocalFirst
     async getProof(options) {
       const sign = prepareProof(appId, options)
       watch()
-      return sign((await account.current()).secret)
+      return sign(await account.current())
     },
     async getToken(options) {
       const refresh = readFlag('getToken', 'refresh', options)
@@ -95,18 +105,19 @@ export function createLocalFirstAuth(options: LocalFirstAuthOptions): LocalFirst
       await account.current()
       const providerToken = await provider?.token(refresh)
       // Again, since the user may have signed out while the provider was answering.
-      const { secret } = await account.current()
+      await account.current()
       if (refresh) bearer.renew()
-      return providerToken ?? bearer.get(secret)
+      return providerToken ?? selfSignedToken()
     },
   }
 }
 
-function describe({ held, error }: Account, provider?: ProviderSession): LocalFirstAuthSnapshot {
-  if (!held) return { ...LOADING, isLoading: false, ...(error && { error }) }
-  const known = { ...LOADING, ...held, ...(provider?.error && { error: provider.error }) }
+function describe({ key, error }: Account, provider?: ProviderSession): LocalFirstAuthSnapshot {
+  if (!key) return { ...LOADING, isLoading: false, ...(error && { error }) }
+  const { secret, localId } = key
+  const known = { ...LOADING, secret, localId, ...(provider?.error && { error: provider.error }) }
   if (provider && provider.sub === undefined) return { ...known, isLoading: !provider.error }
   return provider?.sub
     ? { ...known, id: provider.sub, authMode: 'external', isLoading: false }
-    : { ...known, id: held.localId, authMode: 'local-first', isLoading: false }
+    : { ...known, id: localId, authMode: 'local-first', isLoading: false }
 }

@@ -1,5 +1,4 @@
 import {
-  checkBoolean,
   checkOptionalFunction,
   checkOptionNames,
   checkSeconds,
@@ -19,11 +18,4 @@ export function readOptions(options: LocalFirstAuthOptions) {
   checkOptionalFunction('getProviderToken', getProviderToken)
   checkSeconds('providerCacheSeconds', providerCacheSeconds)
   return { appId, store, getProviderToken, providerCacheSeconds }
-}
-
-/** Reads an options object whose one member is a boolean, false by default. */
-export function readFlag(owner: string, name: string, options: object = {}): boolean {
-  checkOptionNames(owner, options, [name])
-  const { [name]: flag = false } = options as Record<string, unknown>
-  return checkBoolean(name, flag)
 }

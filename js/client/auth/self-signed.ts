@@ -5,9 +5,8 @@ import {
   invalidOption,
   systemClock,
 } from '../../common/options.js'
-import { normalizeAudience } from '../local-first/audience.js'
-import { mintLocalFirstToken } from '../local-first/token.js'
-import type { ProofOptions } from './types.js'
+import { mintLocalFirstToken, normalizeAudience } from '../local-first/token.js'
+import type { ProofOptions } from '../device/options.js'
 
 // The longest life that servers accept. Renewing at half of it bears a clock 30 minutes slow.
 const TOKEN_TTL_SECONDS = 3600

@@ -1,3 +1,4 @@
+import type { DiscardOptions, ProofOptions, TokenOptions } from '../device/options.js'
 import type { Secret } from '../local-first/secret.js'
 import type { AuthSecretStore } from '../store/types.js'
 
@@ -29,26 +30,6 @@ export interface LocalFirstAuthSnapshot {
   readonly isLoading: boolean
   /** Why the store or the provider failed, until it next succeeds. */
   readonly error?: Error & { code?: string }
-}
-
-/** For `login`, `restore` and `signOut`. */
-export interface DiscardOptions {
-  /** Agrees to drop the stored secret. Without a backup, its account is gone. */
-  discardSecret?: boolean | undefined
-}
-
-/** For `getProof`. */
-export interface ProofOptions {
-  /** Names the flow, such as `betterauth-signup`. It must differ from the app id. */
-  audience: string
-  /** Default 60. */
-  ttlSeconds?: number | undefined
-}
-
-/** For `getToken`. */
-export interface TokenOptions {
-  /** Gives a new token: it asks the provider anew, or signs anew, whatever is cached. */
-  refresh?: boolean | undefined
 }
 
 /** The user's account on this device. Its functions work detached from it. */

@@ -6,8 +6,9 @@ import {
   checkUnixSeconds,
   systemClock,
 } from '../../common/options.js'
+import { digest } from '../crypto/noble.js'
 import { toBase64url } from '../text.js'
-import { normalizeAudience } from './audience.js'
+import { audienceInput, parseUuid, unsignedToken, uuidFromSha1 } from './format.js'
 import { deriveIdentity } from './identity.js'
 import { checkSecret, type Secret } from './secret.js'
 
@@ -17,7 +18,8 @@ export interface MintOptions {
   now?: number | undefined
 }
 
-const encodePart = (part: object) => toBase64url(utf8ToBytes(JSON.stringify(part)))
+export const normalizeAudience = (name: string): string =>
+  parseUuid(name) ?? uuidFromSha1(digest('SHA-1', audienceInput(name)))
 
 /**
  * Signs a token with a secret's key, byte for byte as the addon and Jazz do. Most apps leave this
@@ -35,15 +37,11 @@ export function mintLocalFirstToken(
   checkOptionNames('mintLocalFirstToken', options, ['now'])
   const { now = systemClock() } = options
   checkSecret(secret)
-  const aud = normalizeAudience(checkText('audience', audience))
-  const iat = Math.trunc(checkUnixSeconds('now', now))
-  const exp = iat + Math.trunc(checkSeconds('ttlSeconds', ttlSeconds))
+  const audienceUuid = normalizeAudience(checkText('audience', audience))
+  checkUnixSeconds('now', now)
+  checkSeconds('ttlSeconds', ttlSeconds)
 
-  const { userId: sub, publicKey, sign } = deriveIdentity(secret)
-  // The order of the members is part of the format.
-  const header = encodePart({ alg: 'EdDSA', typ: 'JWT' })
-  const iss = 'urn:jazz:local-first'
-  const claims = encodePart({ iss, sub, aud, jazz_pub_key: toBase64url(publicKey), iat, exp })
-  const input = `${header}.${claims}`
-  return `${input}.${toBase64url(sign(utf8ToBytes(input)))}`
+  const { userId, publicKey, sign } = deriveIdentity(secret)
+  const unsigned = unsignedToken({ userId, publicKey, audienceUuid, now, ttlSeconds })
+  return `${unsigned}.${toBase64url(sign(utf8ToBytes(unsigned)))}`
 }

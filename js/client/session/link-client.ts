@@ -58,8 +58,9 @@ export class LinkClient {
   }
 
   /** Asks what has become of a guest, with the token that `sign` gives. */
-  async askAsGuest(id: string, sign: () => string): Promise<Reply> {
-    const post = () => this.post(ASK_TIMEOUT_SECONDS, { link: false, ids: [id] }, sign())
+  async askAsGuest(id: string, sign: () => string | Promise<string>): Promise<Reply> {
+    const post = async () =>
+      this.post(ASK_TIMEOUT_SECONDS, { link: false, ids: [id] }, await sign())
     const first = await post()
     if (first.states) return first
     if (first.status >= 500) throw failure(first)
@@ -72,12 +73,12 @@ export class LinkClient {
   async link(
     token: string,
     ids: string[],
-    guest: { id: string; prove(): string } | undefined,
+    guest: { id: string; prove(): string | Promise<string> } | undefined,
     mayMerge: boolean,
   ): Promise<{ id: string; states: IdStates } | undefined> {
-    const post = () => {
+    const post = async () => {
       // Not in a header, which a proxy may drop: the answer would be the same, with nothing linked.
-      const body = { [PROOF_FIELD]: guest?.prove(), ids, merge: mayMerge && undefined }
+      const body = { [PROOF_FIELD]: await guest?.prove(), ids, merge: mayMerge && undefined }
       return this.post(LINK_TIMEOUT_SECONDS, body, token)
     }
     let reply = await post()

@@ -1,7 +1,7 @@
 import { systemClock } from '../../common/options.js'
 import type { SessionProvider } from '../../common/session-wire.js'
 import { bearerTokens } from '../auth/self-signed.js'
-import { watchTabs } from '../auth/tabs.js'
+import { watchTabs } from '../device/tabs.js'
 import { ignore } from '../queue.js'
 import { initialState, type State } from './decide/state.js'
 import { DeviceStorage } from './device.js'

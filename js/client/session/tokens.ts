@@ -1,7 +1,7 @@
 // `getToken`, `getProof` and `watchToken`.
 import type { Held } from '../auth/account.js'
 import { prepareProof } from '../auth/self-signed.js'
-import type { ProofOptions } from '../auth/types.js'
+import type { ProofOptions } from '../device/options.js'
 import { clientError } from '../error.js'
 import { generateSecret } from '../local-first/secret.js'
 import { ignore } from '../queue.js'

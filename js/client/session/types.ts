@@ -1,5 +1,5 @@
 import type { SessionProvider } from '../../common/session-wire.js'
-import type { DiscardOptions, ProofOptions, TokenOptions } from '../auth/types.js'
+import type { DiscardOptions, ProofOptions, TokenOptions } from '../device/options.js'
 import type { Secret } from '../local-first/secret.js'
 import type { AuthSecretStore } from '../store/types.js'
 

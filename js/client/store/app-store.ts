@@ -1,53 +1,38 @@
-import { sha256, utf8ToBytes } from '../libraries.js'
+import { digest } from '../crypto/web-crypto.js'
+import { utf8ToBytes } from '../libraries.js'
 import { toBase64url } from '../text.js'
 import { dropCopy } from './copy.js'
 import { getOrCreate } from './first-visit.js'
 import { BARE_KEY, keyOfApp, loadFrom, Slot } from './slot.js'
 import type { AuthSecretStore } from './types.js'
 
-/** Where Jazz keeps the secret from about alpha.54. */
-const hashedKey = (appId: string | null): string =>
-  `jazz-auth-store-v1-${toBase64url(sha256(utf8ToBytes(JSON.stringify({ appId, profile: null }))))}`
+/** A key under which Jazz may have left a secret, and the mark that tells this app to pass it over. */
+interface JazzSlot {
+  slot: Slot
+  skip: Slot
+}
 
 /** The default store. It takes the app's key, else the first of Jazz's other keys that is filled. */
 export function appStore(appId: string): AuthSecretStore {
   const own = new Slot(keyOfApp(appId))
-  const other = (name: string, key: string) => ({
-    slot: new Slot(key),
-    skip: new Slot(`local-first-identity:v1:skip-${name}-key:${encodeURIComponent(appId)}`),
-  })
-  const others = [
-    other('bare', BARE_KEY),
-    other('hashed', hashedKey(appId)),
-    other('hashed-bare', hashedKey(null)),
-  ]
+  let jazzSlots: JazzSlot[] | undefined
+  const findOthers = async () => (jazzSlots ??= await findJazzSlots(appId))
 
-  const slotInUse = (): Slot =>
+  const slotInUse = (others: JazzSlot[]): Slot =>
     (own.read() === null &&
       others.find(({ slot, skip }) => slot.read() !== null && skip.read() === null)?.slot) ||
     own
 
-  /**
-   * Runs before a key gives up its secret. A copy under another key goes with it. Another account
-   * there must neither be deleted nor take over, so it is skipped from now on.
-   */
-  function settleOthers(inUse: Slot): void {
-    for (const { slot, skip } of others) {
-      if (slot === inUse || inUse.read() === null || slot.read() === null) continue
-      if (holdSameSecret(inUse, slot)) slot.write(null)
-      else skip.write('true')
-    }
-  }
-
   return {
-    loadSecret: async () => loadFrom(slotInUse()),
-    getOrCreateSecret: async () => getOrCreate(slotInUse()),
+    loadSecret: async () => loadFrom(slotInUse(await findOthers())),
+    getOrCreateSecret: async () => getOrCreate(slotInUse(await findOthers())),
     async saveSecret(secret) {
-      const inUse = slotInUse()
+      const others = await findOthers()
+      const inUse = slotInUse(others)
       // Throws rather than write over a value that can't be read.
       loadFrom(inUse)
       const dropping = dropCopy(own.key)
-      settleOthers(inUse)
+      retireOthers(others, inUse)
       // Jazz can't read our spelling under a hashed key, so the new secret goes under the app's.
       const target = inUse.key === BARE_KEY ? inUse : own
       target.write(secret)
@@ -55,12 +40,43 @@ export function appStore(appId: string): AuthSecretStore {
       await dropping
     },
     async clearSecret() {
-      const inUse = slotInUse()
+      const others = await findOthers()
+      const inUse = slotInUse(others)
       const dropping = dropCopy(own.key)
-      settleOthers(inUse)
+      retireOthers(others, inUse)
       inUse.write(null)
       await dropping
     },
+  }
+}
+
+async function findJazzSlots(appId: string): Promise<JazzSlot[]> {
+  const keys = {
+    bare: BARE_KEY,
+    hashed: await hashedKey(appId),
+    'hashed-bare': await hashedKey(null),
+  }
+  return Object.entries(keys).map(([name, key]) => ({
+    slot: new Slot(key),
+    skip: new Slot(`local-first-identity:v1:skip-${name}-key:${encodeURIComponent(appId)}`),
+  }))
+}
+
+/** Where Jazz keeps the secret from about alpha.54. */
+async function hashedKey(appId: string | null): Promise<string> {
+  const scope = utf8ToBytes(JSON.stringify({ appId, profile: null }))
+  return `jazz-auth-store-v1-${toBase64url(await digest('SHA-256', scope))}`
+}
+
+/**
+ * Runs before a key gives up its secret. A copy under another key goes with it. Another account
+ * there must neither be deleted nor take over, so it is skipped from now on.
+ */
+function retireOthers(others: JazzSlot[], inUse: Slot): void {
+  for (const { slot, skip } of others) {
+    if (slot === inUse || inUse.read() === null || slot.read() === null) continue
+    if (holdSameSecret(inUse, slot)) slot.write(null)
+    else skip.write('true')
   }
 }
 

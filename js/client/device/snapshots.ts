@@ -1,14 +1,3 @@
-import type { LocalFirstAuthSnapshot } from './types.js'
-
-/** What a server renders, and a browser shows until its store has answered. */
-export const LOADING: LocalFirstAuthSnapshot = /* @__PURE__ */ Object.freeze({
-  secret: null,
-  localId: null,
-  id: null,
-  authMode: null,
-  isLoading: true,
-})
-
 /** Holds the current snapshot, and tells listeners when it really changes. */
 export class Snapshots<Snapshot extends { readonly error?: Error }> {
   private readonly subscriptions = new Set<{ listener: (snapshot: Snapshot) => void }>()

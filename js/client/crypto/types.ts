@@ -1,0 +1,9 @@
+export type Bytes = Uint8Array<ArrayBuffer>
+
+export type HashName = 'SHA-1' | 'SHA-256' | 'SHA-512'
+
+/** An Ed25519 key pair. */
+export interface KeyPair<Signature = Bytes | Promise<Bytes>> {
+  publicKey: Bytes
+  sign(message: Bytes): Signature
+}
