@@ -1,5 +1,10 @@
 // Tabs as a browser has them, and providers that behave as the real SDKs do. Both are stand-ins,
 // so that a test can choose the order of everything. page.test.mjs has the real browser.
+import { CookieJar } from './tabs/cookie-jar.mjs'
+import { addLifecycle } from './tabs/lifecycle.mjs'
+import { loadClient } from './tabs/load-client.mjs'
+import { WebLocks } from './tabs/web-locks.mjs'
+import { createWindow } from './tabs/window.mjs'
 import { createBrowser } from './world.mjs'
 
 /**
@@ -19,18 +24,17 @@ export const SDKS = {
 /**
  * `openTab(options, place)` opens a page. A `place` is what outlives a reload, so pass the last
  * page's for one. `later(work)` delays what a lagging tab hears, and `signOutFault` is `fails` or
- * `seems`, which resolves and leaves the login.
+ * `seems`, which resolves and leaves the login. tabs/lifecycle.mjs has what can happen to a tab.
  */
 export function createTabbedBrowser(server, sdk) {
   const browser = createBrowser(server)
   const openPlainTab = browser.openTab
   const pages = new Set()
-  const locks = new Map()
   let signIns = 0
 
   const others = (tab) => [...pages].filter((page) => page !== tab && !page.isClosed)
   const loginIn = (tab) => (sdk.isShared && !sdk.lags ? browser.login : (tab.place.login ?? null))
-  const notify = (tab) => tab.isClosed || sdk.isSilent || tab.notify()
+  const notify = (tab) => sdk.isSilent || tab.whenAwake(() => tab.notify())
 
   function setLogin(tab, login) {
     tab.place.login = login
@@ -38,7 +42,7 @@ export function createTabbedBrowser(server, sdk) {
     if (!sdk.isShared) return
     browser.login = login
     for (const other of others(tab)) {
-      const hear = () => ((other.place.login = browser.login), notify(other))
+      const hear = () => other.whenAwake(() => ((other.place.login = browser.login), notify(other)))
       if (sdk.lags) browser.later(hear)
       else hear()
     }
@@ -69,44 +73,28 @@ export function createTabbedBrowser(server, sdk) {
     }
   }
 
-  /** As Web Locks: first come, first served, and a page's locks end with it. With `holdsLocks`, only then. */
-  function requestLock(tab, name, ...rest) {
-    const [work, { ifAvailable } = {}] = rest.reverse()
-    if (ifAvailable && locks.has(name)) return new Promise(setImmediate).then(() => work(null))
-    const hold = async () => (await work({ name }), tab.holdsLocks && tab.closed)
-    const turn = (locks.get(name) ?? Promise.resolve())
-      .then(() => tab.isClosed || Promise.race([hold(), tab.closed]))
-      .finally(() => locks.get(name) === turn && locks.delete(name))
-    locks.set(name, turn)
-    return turn
-  }
-
-  function windowOf(tab) {
-    const { notes } = tab.place
-    const addEventListener = (type, listener) => (tab.listeners[type] = listener)
-    return {
-      addEventListener,
-      document: { addEventListener },
-      sessionStorage: { getItem: (key) => notes.get(key), setItem: notes.set.bind(notes) },
-      navigator: { userAgent: '', locks: { request: (...values) => requestLock(tab, ...values) } },
-    }
-  }
-
   return Object.assign(browser, {
+    locks: new WebLocks(),
+    cookies: new CookieJar(() => others().forEach((tab) => tab.emitSoon('change'))),
     later: (work) => void setImmediate(work),
+    /** Each call of WebCrypto runs through this. */
+    compute: (work) => work(),
     openPages: () => others(),
     afterWrite(tab) {
-      for (const other of others(tab)) setImmediate(() => other.listeners.storage())
+      for (const other of others(tab)) other.emitSoon('storage', { key: null })
+    },
+    createSession(options, tab) {
+      tab.client = loadClient(createWindow(browser, tab))
+      return tab.client.createLocalFirstSession(options)
     },
     openTab(options, place = { notes: new Map() }) {
       if (sdk.lags) place.login = browser.login
-      const tab = openPlainTab((tab) => ({ provider: providerOf(tab), ...options }))
-      let close
+      const tab = openPlainTab((tab) => {
+        addLifecycle(Object.assign(tab, { place }))
+        return { provider: providerOf(tab), ...options }
+      })
       Object.assign(tab, {
-        place,
-        listeners: {},
-        closed: new Promise((resolve) => (close = resolve)),
-        close: () => ((tab.isClosed = true), close()),
+        listeners: { storage: () => tab.emit('storage'), pagehide: () => tab.emit('pagehide') },
         reload: () => (tab.close(), browser.openTab(options, place)),
         login: () => loginIn(tab),
         signIn(claims) {
@@ -116,10 +104,8 @@ export function createTabbedBrowser(server, sdk) {
         expire: () => setLogin(tab, null),
       })
       pages.add(tab)
-      // A session looks at its page once, when it is first used.
-      globalThis.window = windowOf(tab)
+      // A session does nothing until it is used.
       tab.session.getSnapshot()
-      delete globalThis.window
       return tab
     },
   })

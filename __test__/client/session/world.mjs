@@ -15,6 +15,7 @@ import { inTime } from '../deadline.mjs'
 export const APP_ID = 'my-app'
 export const ORIGIN = 'https://app.example.com'
 export const DISCARD = { discardSecret: true }
+export const WEB_CRYPTO_CALLS = ['digest', 'exportKey', 'importKey', 'sign', 'verify']
 
 const signer = await createSigner()
 const never = () => new Promise(() => {})
@@ -103,13 +104,14 @@ export function createBrowser(server) {
     stored: new Map(),
     network: (kind, run) => run(),
     beforeWrite() {},
+    createSession: (options) => createLocalFirstSession(options),
     openTab: (options) => openTab(server, browser, options),
   }
   return browser
 }
 
 function openTab(server, browser, options) {
-  const tab = { isClosed: false, notify() {} }
+  const tab = { isClosed: false, notify() {}, resume() {} }
   // A closed tab's code never goes on, though what it has sent may still arrive.
   const whileOpen =
     (call) =>
@@ -129,19 +131,22 @@ function openTab(server, browser, options) {
     })
   // A test sets `staleCopy` to keep other tabs' writes from this one.
   const seen = () => tab.staleCopy ?? browser
-  const setSecret = (secret) => {
+  tab.setSecret = (secret) => {
     if (browser.secret !== secret) browser.onDrop?.(browser.secret, tab)
     return (browser.secret = secret)
   }
 
-  tab.network = whileOpen((kind, run) => browser.network(kind, run, tab))
+  // An answer from outside the page is a task of its own, which a frozen tab takes only later.
+  const outside = (call) => whileOpen((...values) => call(...values).finally(() => tab.resume()))
+
+  tab.network = outside(async (kind, run) => browser.network(kind, run, tab))
   tab.options = {
     appId: APP_ID,
     linkUrl: `${ORIGIN}/link`,
     store: {
       loadSecret: whileOpen(async () => seen().secret),
-      saveSecret: writing(setSecret),
-      clearSecret: writing(() => setSecret(null)),
+      saveSecret: writing(tab.setSecret),
+      clearSecret: writing(() => tab.setSecret(null)),
       getOrCreateSecret: writing(() => (browser.secret ??= generateSecret())),
     },
     storage: {
@@ -152,22 +157,21 @@ function openTab(server, browser, options) {
       removeItem: writing((key) => browser.stored.delete(key)),
     },
     provider: {
-      getToken: whileOpen(() =>
-        browser.network('token', async () => browser.login && server.sign(browser.login), tab),
-      ),
-      signOut: whileOpen(() =>
-        browser.network('sign-out', async () => (browser.login = null), tab),
-      ),
+      getToken: () => tab.network('token', async () => browser.login && server.sign(browser.login)),
+      signOut: () => tab.network('sign-out', async () => (browser.login = null)),
       subscribe: (onChange) => void (tab.notify = onChange),
     },
-    fetch: whileOpen(async (input, init) => {
+    fetch: outside(async (input, init) => {
       const request = new Request(input, init)
       const kind = kindOf(request, init?.body)
-      return browser.network(kind, () => server.handle(request), tab, request)
+      browser.cookies?.addTo(request)
+      const response = await browser.network(kind, () => server.handle(request), tab, request)
+      if (!tab.isClosed) browser.cookies?.takeFrom(response)
+      return response
     }),
   }
   const own = typeof options === 'function' ? options(tab) : options
-  const session = createLocalFirstSession({ ...tab.options, ...own })
+  const session = browser.createSession({ ...tab.options, ...own }, tab)
   const call = async (init) => {
     const response = await session.fetch(`${ORIGIN}/notes`, init)
     return { status: response.status, ...(await response.json()) }
@@ -213,6 +217,12 @@ export async function untilTrue(test) {
 let pending = 0
 /** Counts work that leaves the event loop, as signing and verifying do. */
 const counted = (work) => (pending++, work.finally(() => pending--))
+
+// The sessions sign through WebCrypto.
+for (const name of WEB_CRYPTO_CALLS) {
+  const call = crypto.subtle[name].bind(crypto.subtle)
+  crypto.subtle[name] = (...values) => counted(call(...values))
+}
 
 /** Resolves once the sessions and the server have nothing left to do but wait. */
 export async function rest() {
