@@ -121,7 +121,8 @@ test('a header comes first, then the login, then the guest, and a refused one en
   assert.equal((await withHeader(other.token())).id, other.id)
   assertRefused(await withHeader('nonsense'), 'malformed-token')
   assert.equal((await visit(both)).id, id)
-  assertRefused(await visit(`${cookiesOf(guest)}; ${await sessionOf({ exp: 1 })}`), 'expired')
+  const foreign = await sessionOf({ iss: 'https://other.example.com' })
+  assertRefused(await visit(`${cookiesOf(guest)}; ${foreign}`), 'invalid-issuer')
   assertRefused(await visit(both, { guard: { allow: ['local-first'] } }), 'mode-not-allowed')
   assertRefused(
     await visit(cookiesOf(guest), { guard: { allow: ['external'] } }),
@@ -243,7 +244,10 @@ test('where the browser can keep __Host- cookies, no others count', async () => 
 test('mistakes in the option throw, and name it', () => {
   const mistakes = [
     [{ logIn() {} }, /no option "logIn"/],
-    [{ login: 'session' }, /cookies.login must be a function/],
+    ...[7, null, /session/, 'a b', 'session=', 'a;b'].map((login) => [
+      { login },
+      /cookies.login must be a function, or a cookie's name/,
+    ]),
     [{ maxAgeSeconds: 2_592_000_000 }, /maxAgeSeconds/],
     [{ trustedOrigins: SITE }, /must be a list/],
     ...['example.com', `${SITE}/shop`, 'https://*.example.com', 'null', '*'].map((origin) => [

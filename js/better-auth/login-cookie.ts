@@ -3,6 +3,7 @@ import type { AuthContext, GenericEndpointContext } from 'better-auth'
 import * as api from 'better-auth/api'
 import { readProviderToken } from '../client/provider-token.js'
 import { invalidOption, systemClock } from '../common/options.js'
+import type { Cookies, LoginSource } from '../server/http/cookies.js'
 import { jwtOptions, jwtPlugin, sessionToken, type SignedIn } from './jwt-claims.js'
 import { PLUGIN_ID } from './wire.js'
 
@@ -16,10 +17,10 @@ const MAX_TOKENS = 5_000
  * Gives the function to call when BetterAuth starts. That happens in the background, so a request that
  * comes sooner waits for it, or a user would be taken for a visitor.
  */
-export function connectCookies(cookies: { setLogin(find: FindLogin): void }) {
-  let start: (find: FindLogin) => void
-  const started = new Promise<FindLogin>((resolve) => (start = resolve))
-  cookies.setLogin(async (headers) => (await started)(headers))
+export function connectCookies(cookies: Pick<Cookies, 'setLogin'>) {
+  let start: (find: LoginSource) => void
+  const started = new Promise<LoginSource>((resolve) => (start = resolve))
+  cookies.setLogin(async (cookie, headers) => (await started)(cookie, headers))
 
   return (context: AuthContext): void => {
     const find = loginFinder(context)
@@ -31,14 +32,14 @@ export function connectCookies(cookies: { setLogin(find: FindLogin): void }) {
 
 const missingJwt = () => invalidOption("The cookies option needs BetterAuth's jwt() plugin")
 
-function loginFinder(context: AuthContext): FindLogin {
+function loginFinder(context: AuthContext): LoginSource {
   // Without its prefix, which may depend on the request.
   const cookieName = context.authCookies.sessionToken.name.replace(/^__Secure-/, '')
   let find: FindLogin | undefined
-  return async (headers) => {
-    if (!headers.get('cookie')?.includes(`${cookieName}=`)) return null
+  return (cookie, headers) => {
+    if (!cookie.includes(`${cookieName}=`)) return null
     // Not sooner, since BetterAuth completes its context after the plugins have started.
-    return (find ??= asEndpoint(context))(headers)
+    return (find ??= asEndpoint(context))(headers())
   }
 }
 

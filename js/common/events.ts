@@ -8,6 +8,7 @@ export interface AuthEvent {
     | 'keys-fetch-failed'
     | 'key-skipped'
     | 'issuer-mismatch'
+    | 'origin-mismatch'
     | 'store-failed'
     | 'table-created'
     | 'table-open'
@@ -44,6 +45,19 @@ export function createReport(onEvent: ((event: AuthEvent) => unknown) | undefine
   checkOptionalFunction('onEvent', onEvent)
   const listener = onEvent ?? createWarner()
   return (event) => void (async () => listener(event))().catch(ignore)
+}
+
+/**
+ * For a hint about the set-up that any stranger's request can cause. It is reported once in ten minutes
+ * for each provider. Its message must repeat nothing from the request, which could mislead the operator.
+ */
+export function reportRarely(report: Report, now: () => number): Report {
+  const reportedAt = new Map<string | undefined, number>()
+  return (event) => {
+    if (now() - (reportedAt.get(event.provider) ?? -Infinity) < 600) return
+    reportedAt.set(event.provider, now())
+    report(event)
+  }
 }
 
 /** An outage fails every request, so each minute shows a few different lines and counts the rest. */

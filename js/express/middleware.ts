@@ -27,7 +27,7 @@ type ExpressRequest = IncomingMessage & Express.Request & { body?: unknown; orig
  * app.post('/publish', requireAuth(auth, { allow: ['external'] }), publish)
  */
 export function requireAuth(auth: Authenticator, options?: RequireAuthOptions): Middleware {
-  const { guard, refusalFor, settleFor, isPrivate } = createAuthGate(auth, options)
+  const { guard, refusalFor, settleFor, privacyFor } = createAuthGate(auth, options)
   return (request: ExpressRequest, response, next) => {
     auth.authenticate(request, guard).then(
       (result) => {
@@ -36,7 +36,8 @@ export function requireAuth(auth: Authenticator, options?: RequireAuthOptions): 
         request.auth = result.ok ? result : undefined
         const settle = settleFor(request.method, result)
         if (settle) afterEnd(response, settle)
-        if (isPrivate) keepPrivate(response)
+        const privacy = privacyFor(request, result)
+        if (privacy) keepPrivate(response, privacy)
         next()
       },
       (error: unknown) => fail(next, error),

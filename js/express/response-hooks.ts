@@ -1,5 +1,5 @@
 import type { OutgoingHttpHeaders, ServerResponse } from 'node:http'
-import { overridesCacheControl, privateHeaders } from '../server/http/private-answer.js'
+import { makePrivate, type Privacy } from '../server/http/private-answer.js'
 
 /** No event tells of this: 'finish' and 'close' are over or never come once the client has left. */
 export function afterEnd(response: ServerResponse, action: () => unknown): void {
@@ -14,15 +14,18 @@ export function afterEnd(response: ServerResponse, action: () => unknown): void 
 }
 
 /** Has the last word on caching, just before the headers leave. */
-export function keepPrivate(response: ServerResponse): void {
+export function keepPrivate(response: ServerResponse, privacy: Privacy): void {
   const { writeHead } = response
   response.writeHead = function (this: ServerResponse, ...args: unknown[]) {
     const last = args.at(-1)
     // Headers that are given here would win over ours, so they are set first.
     if (typeof last === 'object' && last !== null) setAll(this, args.pop() as OutgoingHttpHeaders)
-    for (const name of this.getHeaderNames().filter(overridesCacheControl)) this.removeHeader(name)
-    const given = (name: string) => String(this.getHeader(name) ?? '')
-    setAll(this, privateHeaders(given('cache-control'), given('vary')))
+    makePrivate(privacy, {
+      keys: () => this.getHeaderNames(),
+      get: (name) => String(this.getHeader(name) ?? ''),
+      set: (name, value) => this.setHeader(name, value),
+      delete: (name) => this.removeHeader(name),
+    })
     return Reflect.apply(writeHead, this, args)
   }
 }

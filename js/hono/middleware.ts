@@ -2,7 +2,7 @@ import type { Context, MiddlewareHandler } from 'hono'
 import { PROOF_HEADER } from '../common/proof-wire.js'
 import type { Authenticated, Proven } from '../common/result.js'
 import { isEdge } from '../common/runtime.js'
-import { overridesCacheControl, privateHeaders } from '../server/http/private-answer.js'
+import { makePrivate, type Privacy } from '../server/http/private-answer.js'
 import { createAuthGate, type RequireAuthOptions } from '../server/http/auth-gate.js'
 import { createProofGate, type RequireProofOptions } from '../server/http/proof-gate.js'
 import { proofRefusal } from '../server/http/refusal.js'
@@ -34,7 +34,7 @@ export function requireAuth(
   options: RequireAuthOptions,
 ): MiddlewareHandler<{ Variables: { auth: Authenticated | undefined } }>
 export function requireAuth(auth: Authenticator, options?: RequireAuthOptions): MiddlewareHandler {
-  const { guard, refusalFor, settleFor, isPrivate } = createAuthGate(auth, options)
+  const { guard, refusalFor, settleFor, privacyFor } = createAuthGate(auth, options)
   return async (c, next) => {
     const result = await auth.authenticate(c.req.raw, guard)
     const refusal = result.ok ? undefined : refusalFor(result)
@@ -46,7 +46,8 @@ export function requireAuth(auth: Authenticator, options?: RequireAuthOptions): 
       const settling = settleFor(c.req.method, result)?.()
       if (settling && isEdge) await outliveRequest(c, settling)
     }
-    if (isPrivate && c.finalized && c.res.status !== 101) keepPrivate(c)
+    const privacy = privacyFor(c.req.raw, result)
+    if (privacy && c.finalized && c.res.status !== 101) keepPrivate(c, privacy)
   }
 }
 
@@ -60,12 +61,14 @@ async function outliveRequest(c: Context, work: Promise<void>): Promise<void> {
   }
 }
 
-function keepPrivate(c: Context): void {
-  for (const name of [...c.res.headers.keys()].filter(overridesCacheControl))
-    c.header(name, undefined)
-  const given = (name: string) => c.res.headers.get(name) ?? ''
-  const headers = privateHeaders(given('cache-control'), given('vary'))
-  for (const [name, value] of Object.entries(headers)) c.header(name, value)
+function keepPrivate(c: Context, privacy: Privacy): void {
+  try {
+    makePrivate(privacy, c.res.headers)
+  } catch {
+    // The headers of a fetched answer or a redirect can't be changed. `c.header` makes a copy.
+    c.header('Cache-Control', c.res.headers.get('cache-control') ?? undefined)
+    makePrivate(privacy, c.res.headers)
+  }
 }
 
 /**

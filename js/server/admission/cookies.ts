@@ -1,10 +1,8 @@
-// Whether the token in a cookie passes. It is stricter than a bearer token, since no page chose to send it.
-import { cookieAudience } from '../../common/cookie-wire.js'
+// Whether the token in a login's cookie passes. It is stricter than a bearer token, since no page chose to send it.
 import { reject, type AuthResult } from '../../common/result.js'
 import type { Accounts } from '../accounts/accounts.js'
 import { findAccount, loginOf } from '../accounts/logins.js'
 import type { Caller } from '../credentials/callers.js'
-import { identifySelfSigned } from '../credentials/self-signed.js'
 import { admit, type AdmissionSettings } from './admit.js'
 import type { Guard } from './guard-options.js'
 
@@ -26,14 +24,4 @@ export async function admitLoginCookie(
     account = found.account
   }
   return account === undefined ? undefined : admit(caller, guard, settings, account)
-}
-
-export async function admitGuestCookie(
-  token: unknown,
-  guard: Guard,
-  { appId, maxAgeSeconds }: { appId: string; maxAgeSeconds: number },
-  settings: AdmissionSettings,
-): Promise<AuthResult> {
-  const caller = identifySelfSigned(token, cookieAudience(appId), maxAgeSeconds, settings.clock)
-  return admit(caller, guard, settings, '')
 }

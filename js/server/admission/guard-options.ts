@@ -1,4 +1,10 @@
-import { checkOptionNames, checkText, invalidOption, kindOf } from '../../common/options.js'
+import {
+  checkBoolean,
+  checkOptionNames,
+  checkText,
+  invalidOption,
+  kindOf,
+} from '../../common/options.js'
 import type { AuthMode } from '../../common/result.js'
 
 /** What one route asks of its callers. */
@@ -35,6 +41,8 @@ export class Guard implements GuardOptions {
   readonly header: string | undefined
   readonly queryParam: string | undefined
   readonly recheckSeconds: number
+  /** Of `requireAuth`. On such a route a refused cookie counts as none. */
+  readonly optional: boolean
 
   constructor({
     allow = ['local-first', 'external'],
@@ -43,7 +51,8 @@ export class Guard implements GuardOptions {
     header,
     queryParam,
     recheckSeconds = 60,
-  }: GuardOptions) {
+    optional = false,
+  }: GuardOptions & { optional?: boolean | undefined }) {
     this.allow = copyList('allow', allow)
     if (this.allow.length === 0 || !this.allow.every((mode) => MODES.includes(mode))) {
       throw invalidOption(`allow must list one or more of ${MODES.join(', ')}`)
@@ -53,6 +62,7 @@ export class Guard implements GuardOptions {
     this.header = header === undefined ? undefined : readHeaderName(header)
     this.queryParam = queryParam === undefined ? undefined : checkText('queryParam', queryParam)
     this.recheckSeconds = checkRecheckSeconds(recheckSeconds)
+    this.optional = checkBoolean('optional', optional)
     Object.freeze(this)
   }
 }

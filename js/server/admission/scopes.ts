@@ -2,8 +2,8 @@
 import { reject, type AuthResult, type Rejection } from '../../common/result.js'
 import type { Guard } from './guard-options.js'
 
-// Beside the rejection, whose members are public, for the `scope` of its HTTP challenge.
-const requiredScopes = new WeakMap<Rejection, readonly string[]>()
+/** Its HTTP challenge lists all the scopes that the caller needed. */
+export type ScopeRejection = Rejection & { readonly requiredScopes: readonly string[] }
 
 export function requireScopes(result: AuthResult, { scopes, apiKeyScopes }: Guard): AuthResult {
   if (!result.ok) return result
@@ -18,11 +18,6 @@ export function requireScopes(result: AuthResult, { scopes, apiKeyScopes }: Guar
     'insufficient-scope',
     `${holder} lacks the scope ${lacking.join(' and ')}`,
   )
-  requiredScopes.set(rejection, required)
-  return rejection
-}
-
-/** All the scopes that the refused caller needed, if that is why it was refused. */
-export function scopesRequiredBy(rejection: Rejection): readonly string[] | undefined {
-  return requiredScopes.get(rejection)
+  // Not enumerable, so that it stays out of a rejection that an app copies or sends.
+  return Object.defineProperty(rejection, 'requiredScopes', { value: required })
 }

@@ -8,13 +8,13 @@ import {
   type PendingCheck,
 } from '../../addon/binding.js'
 import { reject, type RejectionCode } from '../../common/result.js'
-import type { Report } from '../../common/events.js'
+import { reportRarely, type Report } from '../../common/events.js'
 import type { ProviderDefinition } from '../providers/provider.js'
 import type { Clock } from './clock.js'
 import { checksAtOnce, finishCheck } from '../checks/index.js'
 import { countChanges, KeySource } from '../keys/key-source.js'
-import { createHintReport } from '../providers/issuer-hints.js'
 import { secretResult, tokenCaller, type Caller, type TokenCaller } from './callers.js'
+import { checkProof } from './sign-up-proof.js'
 import { TokenCache, type Check } from './token-cache.js'
 
 /** What a newer key set might answer differently. */
@@ -65,7 +65,7 @@ export class CredentialReader {
   readonly #cache: TokenCache | undefined
   readonly #clock: Clock
   readonly #reportKey: (message: string) => void
-  readonly #reportHint: ReturnType<typeof createHintReport>
+  readonly #reportHint: Report
 
   constructor(config: ReaderSettings) {
     const { providers, clock, report, maxCachedTokens } = config
@@ -94,7 +94,7 @@ export class CredentialReader {
       maxCachedTokens === undefined ? undefined : new TokenCache(maxCachedTokens, this.#toCaller)
     this.#clock = clock
     this.#reportKey = (message) => report({ type: 'key-skipped', message })
-    this.#reportHint = createHintReport(report)
+    this.#reportHint = reportRarely(report, clock.now)
   }
 
   /** Gives a promise only where it has to wait for keys or for a signature check. */
@@ -103,11 +103,29 @@ export class CredentialReader {
       return { kind: 'refused', result: rejectNonToken(credential, 'A credential is required') }
     }
     const now = this.#clock.now()
-    const known = this.#cache?.find(credential, now)
+    const known = this.#cache?.find(credential, now, 'bearer')
     if (known) return known
 
     const attempt = this.#attempt(credential, isFromUrl, now)
     return 'verdict' in attempt ? this.#judge(attempt) : attempt.then(this.#judge)
+  }
+
+  /** A guest's cookie has an audience and a life of its own, which `identify` refuses. */
+  identifyGuestCookie(token: unknown, audience: string, maxTtlSeconds: number): Caller {
+    const now = this.#clock.now()
+    const known = typeof token === 'string' && this.#cache?.find(token, now, 'cookie')
+    if (known) return known
+
+    const proof = checkProof(token, undefined, audience, maxTtlSeconds, this.#clock)
+    if (!proof.ok) return { kind: 'refused', result: proof }
+    const credential = token as string
+    // The core has verified it, so its claims are ASCII.
+    const json = atob(credential.split('.')[1]!.replaceAll('-', '+').replaceAll('_', '/'))
+    const guest = { kind: 'token', authMode: 'local-first', provider: null } as const
+    const verified = this.#toCaller({ ...proof, ...guest, claims: JSON.parse(json) })
+    const caller: TokenCaller = { ...verified, isCookie: true }
+    this.#cache?.keep({ credential, json, now }, caller)
+    return caller
   }
 
   readonly #judge = (attempt: Attempt): Caller | Promise<Caller> => {
@@ -164,7 +182,11 @@ export class CredentialReader {
     const { verdict } = attempt
     switch (verdict.kind) {
       case 'refused':
-        if (verdict.hint) this.#reportHint(verdict.hint, attempt.now)
+        if (verdict.hint) {
+          const { provider, remedy } = verdict.hint
+          const message = `A token that looks like this provider's was refused for its issuer. ${remedy}`
+          this.#reportHint({ type: 'issuer-mismatch', provider, message })
+        }
         return { kind: 'refused', result: reject(verdict.code, verdict.error) }
       case 'service':
         return { kind: 'service', result: secretResult('service', `service:${verdict.name}`) }

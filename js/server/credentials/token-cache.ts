@@ -15,10 +15,11 @@ export interface Check {
   json: string
   now: number
   /** Set where the verdict rests on fetched keys. */
-  keys: KeySource | undefined
+  keys?: KeySource | undefined
 }
 
 interface Known {
+  kind: 'bearer' | 'cookie'
   /** JSON until the token comes again: keeping one string costs the collector far less. */
   answer: string | TokenCaller
   verifiedAt: number
@@ -37,10 +38,12 @@ export class TokenCache {
     this.#tokens = new RecentTokens(maxEntries)
   }
 
-  find(token: string, now: number): TokenCaller | undefined {
+  /** A cookie's token is no bearer token, so each is found only as what it was verified as. */
+  find(token: string, now: number, kind: Known['kind']): TokenCaller | undefined {
     const known = this.#tokens.get(token)
+    if (known?.kind !== kind) return undefined
     // On a clock that was set back, the token may not have started yet.
-    if (!known || now < known.verifiedAt || now >= known.acceptedUntil) return undefined
+    if (now < known.verifiedAt || now >= known.acceptedUntil) return undefined
     const { keys } = known
     if (keys && (keys.generation !== known.keysGeneration || !keys.serves(now))) return undefined
     if (typeof known.answer === 'string') known.answer = this.toCaller(JSON.parse(known.answer))
@@ -48,9 +51,11 @@ export class TokenCache {
   }
 
   /** Only for a check that was made with the keys as they are now. */
-  keep({ credential, json, now, keys }: Check, { acceptedUntil, valueCount }: TokenCaller): void {
-    const known = {
-      answer: json,
+  keep({ credential, json, now, keys }: Check, caller: TokenCaller): void {
+    const { isCookie, acceptedUntil, valueCount } = caller
+    const known: Known = {
+      kind: isCookie ? 'cookie' : 'bearer',
+      answer: isCookie ? caller : json,
       verifiedAt: now,
       acceptedUntil,
       keys,

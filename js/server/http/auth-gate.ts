@@ -1,28 +1,30 @@
-// What `requireAuth` and `guardUpgrade` settle once, when a route is set up.
-import { checkBoolean, invalidOption, kindOf } from '../../common/options.js'
+// What `requireAuth` and `guardUpgrade` work out once, when a route is set up.
+import { invalidOption, kindOf } from '../../common/options.js'
 import type { AuthResult, Rejection } from '../../common/result.js'
 import { readGuardOptions, type Guard, type GuardOptions } from '../admission/guard-options.js'
 import type { Authenticator } from './types.js'
-import { isCookieRefusal } from './cookies.js'
 import { internalsOf } from './internals.js'
 import { isSafeMethod } from './site.js'
 import { authRefusal } from './refusal.js'
+import type { Privacy } from './private-answer.js'
 import type { Reply } from './reply.js'
+import { API_KEY_HEADER } from './request.js'
+import { readHeader, type RequestLike } from './request-parts.js'
 
 /** For `requireAuth`. */
 export interface RequireAuthOptions extends GuardOptions {
-  /** Lets a request with no credential pass as a guest. A bad one is still refused, unless it is a cookie. */
+  /** Lets a request with no credential pass. A bad one is still refused, unless it is a cookie. */
   optional?: boolean | undefined
 }
 
 export interface AuthGate {
   guard: Guard
-  /** Undefined for a guest who may pass. */
+  /** Undefined for a visitor who may pass without a credential. */
   refusalFor(rejection: Rejection): Reply | undefined
   /** What to call once the handler has ended, if it may have written under the caller's id. */
   settleFor(method: string | undefined, result: AuthResult): (() => Promise<void>) | undefined
-  /** With `cookies`, the answer needs `privateHeaders`. */
-  isPrivate: boolean
+  /** How to keep the answer out of shared caches. Undefined if it is the same for every visitor. */
+  privacyFor(request: RequestLike, result: AuthResult): Privacy | undefined
 }
 
 export function checkAuthenticator(owner: string, auth: Authenticator): void {
@@ -34,20 +36,23 @@ export function checkAuthenticator(owner: string, auth: Authenticator): void {
 export function createAuthGate(auth: Authenticator, options: RequireAuthOptions = {}): AuthGate {
   checkAuthenticator('requireAuth', auth)
   const guard = readGuardOptions('requireAuth', options, ['optional'])
-  const { optional = false } = options
-  checkBoolean('optional', optional)
   const accounts = internalsOf(auth)?.accounts
-  // A refused cookie counts as none, so that the page which would mend it still loads.
-  const isAbsent = (rejection: Rejection) =>
-    rejection.code === 'missing-token' || isCookieRefusal(rejection)
+  const hasCookies = accounts?.cookies !== undefined
+  const vary = [hasCookies ? 'Cookie' : [], 'Authorization', guard.header ?? []].flat()
+  // After a sign-out by cookie, the browser's Back button must not bring the answer back.
+  const usual = { vary, defaultCacheControl: hasCookies ? 'no-store' : '' }
+  const withApiKey = { ...usual, vary: [...vary, 'X-API-Key'] }
   return {
     guard,
     refusalFor: (rejection) =>
-      optional && isAbsent(rejection) ? undefined : authRefusal(rejection),
+      guard.optional && rejection.code === 'missing-token' ? undefined : authRefusal(rejection),
     settleFor: (method, result) =>
       accounts && result.ok && result.authMode !== 'service' && !isSafeMethod(method)
         ? () => accounts.settleQuietly(result.id)
         : undefined,
-    isPrivate: accounts?.cookies !== undefined,
+    privacyFor(request, result) {
+      if (!result.ok && !hasCookies) return undefined
+      return readHeader(request, API_KEY_HEADER) === '' ? usual : withApiKey
+    },
   }
 }

@@ -1,9 +1,4 @@
-import {
-  checkOptionalFunction,
-  checkOptionNames,
-  invalidOption,
-  kindOf,
-} from '../../common/options.js'
+import { checkOptionNames, invalidOption, kindOf } from '../../common/options.js'
 import { readSetting } from '../../common/settings.js'
 import type { Awaitable } from '../async/callback-deadline.js'
 
@@ -12,8 +7,8 @@ export type FindLogin = (headers: Headers) => Awaitable<string | null | undefine
 
 /** For `createAuthenticator`'s `cookies`. */
 export interface CookieOptions {
-  /** The BetterAuth plugin needs none. */
-  login?: FindLogin | undefined
+  /** The name of the cookie that holds the provider's JWT, or a function. The BetterAuth plugin needs none. */
+  login?: string | FindLogin | undefined
   /** Other origins whose pages may write with the user's cookies, such as `https://admin.example.com`. */
   trustedOrigins?: readonly string[] | undefined
   /** How long a guest's cookie lasts after their latest visit. Default 2,592,000, which is 30 days. */
@@ -22,7 +17,7 @@ export interface CookieOptions {
 
 export interface CookieSettings {
   appId: string
-  login: FindLogin | undefined
+  login: string | FindLogin | undefined
   trustedOrigins: readonly string[]
   maxAgeSeconds: number
 }
@@ -40,7 +35,6 @@ export function readCookieSettings(
   checkOptionNames('cookies', options, ['login', 'trustedOrigins', 'maxAgeSeconds'])
   if (appId === undefined) throw invalidOption('cookies needs the localFirst and accounts options')
   const { login, trustedOrigins = [], maxAgeSeconds = 2_592_000 } = options
-  checkOptionalFunction('cookies.login', login)
   if (!Array.isArray(trustedOrigins)) {
     throw invalidOption(`cookies.trustedOrigins must be a list, not ${kindOf(trustedOrigins)}`)
   }
@@ -49,10 +43,17 @@ export function readCookieSettings(
   }
   return {
     appId,
-    login: login?.bind(options),
+    login: typeof login === 'function' ? login.bind(options) : readCookieName(login),
     trustedOrigins: Array.from(trustedOrigins, readOrigin),
     maxAgeSeconds,
   }
+}
+
+function readCookieName(given: unknown): string | undefined {
+  if (given === undefined) return undefined
+  const name = typeof given === 'string' ? readSetting('cookies.login', given) : ''
+  if (/^[\w!#$%&'*+.^`|~-]+$/.test(name)) return name
+  throw invalidOption("cookies.login must be a function, or a cookie's name such as __session")
 }
 
 function readOrigin(given: unknown, index: number): string {

@@ -1,23 +1,22 @@
 // Reads a login's or a guest's cookie, and writes the guest's.
-import { cookiePrefix, guestIdCookie } from '../../common/cookie-wire.js'
+import { cookieAudience, cookiePrefix, guestIdCookie } from '../../common/cookie-wire.js'
+import { reportRarely, type Report } from '../../common/events.js'
 import { isOutage, reject, type AuthResult, type Rejection } from '../../common/result.js'
 import { failAs, refuseFailure } from '../../common/store-failure.js'
 import type { Accounts } from '../accounts/accounts.js'
-import type { AdmissionSettings } from '../admission/admit.js'
-import { admitGuestCookie, admitLoginCookie } from '../admission/cookies.js'
+import { admit, type AdmissionSettings } from '../admission/admit.js'
+import { admitLoginCookie } from '../admission/cookies.js'
 import { DEFAULT_GUARD, type Guard } from '../admission/guard-options.js'
 import { withinSeconds } from '../async/callback-deadline.js'
+import type { Caller } from '../credentials/callers.js'
 import type { CredentialReader } from '../credentials/credential-reader.js'
+import { readCookie, withoutOddCookies } from './cookie-header.js'
 import type { CookieSettings, FindLogin } from './cookie-options.js'
-import { readCookies, readHeader, toHeaders, type RequestLike } from './request-parts.js'
-import { isSameOrigin, isSecure, mayUseCookies } from './site.js'
+import { readHeader, toHeaders, type RequestLike } from './request-parts.js'
+import { isSecure, onlyReads, senderOf } from './site.js'
 
-const SECURE_PREFIX = '__Host-'
-
-// Beside the rejection, whose members are public.
-const cookieRefusals = new WeakSet<Rejection>()
-
-export const isCookieRefusal = (rejection: Rejection): boolean => cookieRefusals.has(rejection)
+/** Finds a login's token. Making the `Headers` is slow, so it can look at the `Cookie` header first. */
+export type LoginSource = (cookie: string, headers: () => Headers) => ReturnType<FindLogin>
 
 export interface IssuedCookie {
   ok: true
@@ -26,12 +25,29 @@ export interface IssuedCookie {
   idCookie: string
 }
 
+/** Undefined where no cookie counts. It is a promise only if something has to be asked. */
+type Found = AuthResult | undefined | Promise<AuthResult | undefined>
+
+/** The page takes such a login for none, and may be showing a guest. */
+const isNoLogin = (caller: Caller | undefined, { code }: Rejection): boolean =>
+  ['login-incomplete', 'expired', 'revoked'].includes(code) ||
+  (code === 'mode-not-allowed' &&
+    caller?.kind === 'token' &&
+    caller.result.authMode === 'anonymous')
+
+const HOST_ADVICE =
+  "A request's cookies were refused because its Origin differs from its Host. If a proxy changes Host, " +
+  "have it pass the browser's on, with the port, or list your page's origin in cookies.trustedOrigins"
+
 export class Cookies {
   readonly appId: string
   readonly maxAgeSeconds: number
-  readonly #tokenCookie: string
-  readonly #idCookie: string
-  #login: FindLogin | undefined
+  readonly #plainNames: { token: string; id: string }
+  readonly #secureNames: { token: string; id: string }
+  readonly #audience: string
+  readonly #reportHint: Report
+  readonly #ownLogin: LoginSource | undefined
+  #login: LoginSource | undefined
 
   constructor(
     private readonly options: CookieSettings,
@@ -39,78 +55,106 @@ export class Cookies {
     private readonly accounts: Accounts,
     private readonly settings: AdmissionSettings,
   ) {
-    this.appId = options.appId
+    const { appId, login } = options
+    const [token, id] = [`${cookiePrefix(appId)}.token`, guestIdCookie(appId)]
+    this.appId = appId
     this.maxAgeSeconds = options.maxAgeSeconds
-    this.#tokenCookie = `${cookiePrefix(options.appId)}.token`
-    this.#idCookie = guestIdCookie(options.appId)
-    this.#login = options.login
+    this.#plainNames = { token, id }
+    this.#secureNames = { token: `__Host-${token}`, id: `__Host-${id}` }
+    this.#audience = cookieAudience(appId)
+    this.#reportHint = reportRarely(settings.report, settings.clock.now)
+    this.#login = this.#ownLogin =
+      typeof login === 'string'
+        ? (cookie) => readCookie(cookie, login)
+        : login && ((_, headers) => login(headers()))
   }
 
   /** For a provider in this process. The app's own `login` is asked first. */
-  setLogin(find: FindLogin): void {
-    const { login } = this.options
-    this.#login = login ? async (headers) => (await login(headers)) || find(headers) : find
+  setLogin(find: LoginSource): void {
+    const own = this.#ownLogin
+    this.#login = own ? async (...request) => (await own(...request)) || find(...request) : find
   }
 
-  /** For a request with no other credential. Nothing if it has no cookie that counts. */
-  async authenticate(request: RequestLike, guard: Guard): Promise<AuthResult | undefined> {
-    if (readHeader(request, 'cookie') === '') return undefined
-    if (!mayUseCookies(request, this.options.trustedOrigins)) {
+  /** For a request with no other credential. */
+  authenticate(request: RequestLike, guard: Guard): Found {
+    const cookie = readHeader(request, 'cookie')
+    if (cookie === '') return undefined
+    if (!onlyReads(request) && !this.#isFromOwnPage(request)) {
       return reject('missing-token', "Cookies don't count for this request from another origin")
     }
-    const result = await this.#findCaller(request, guard).catch((error: unknown) =>
-      refuseFailure(this.settings.report, error),
-    )
-    if (result?.ok === false && !isOutage(result.code)) cookieRefusals.add(result)
-    return result
+    const login = this.#askForLogin(request, cookie)
+    const findGuest = () => this.#findGuest(request, cookie, guard)
+    const found = login == null ? findGuest() : this.#findLogin(login, guard, findGuest)
+    if (!guard.optional) return found
+    // A refused cookie counts as none, so that the page which would mend it still loads.
+    return Promise.resolve(found).then((it) => (it?.code && !isOutage(it.code) ? undefined : it))
   }
 
   /** Turns the token that a guest's page has minted into their cookie. */
   async issue(request: RequestLike, token: unknown): Promise<IssuedCookie | Rejection> {
-    const { trustedOrigins } = this.options
-    if (!isSameOrigin(request, trustedOrigins)) {
+    if (!this.#isFromOwnPage(request)) {
       return reject('mode-not-allowed', 'A page on another origin may not set the cookie')
     }
-    const guest = await admitGuestCookie(token, DEFAULT_GUARD, this.options, this.settings)
+    const caller = this.reader.identifyGuestCookie(token, this.#audience, this.maxAgeSeconds)
+    const guest = await admit(caller, DEFAULT_GUARD, this.settings, '')
     if (!guest.ok) return guest
-    const prefix = isSecure(request, trustedOrigins) ? SECURE_PREFIX : ''
+    const secure = isSecure(request, this.options.trustedOrigins) ? '; Secure' : ''
+    const names = secure ? this.#secureNames : this.#plainNames
     const maxAge = Math.max(1, Math.floor(guest.expiresAt! - this.settings.clock.now()))
-    const attributes = `Path=/; Max-Age=${maxAge}; HttpOnly; SameSite=Lax${prefix && '; Secure'}`
-    return {
-      ok: true,
-      setCookie: `${prefix}${this.#tokenCookie}=${token as string}; ${attributes}`,
-      idCookie: prefix + this.#idCookie,
+    const attributes = `Path=/; Max-Age=${maxAge}; HttpOnly; SameSite=Lax${secure}`
+    const setCookie = `${names.token}=${token as string}; ${attributes}`
+    return { ok: true, setCookie, idCookie: names.id }
+  }
+
+  #isFromOwnPage(request: RequestLike): boolean {
+    const sender = senderOf(request, this.options.trustedOrigins)
+    if (sender === 'other-host') this.#reportHint({ type: 'origin-mismatch', message: HOST_ADVICE })
+    return sender === 'own'
+  }
+
+  #askForLogin(request: RequestLike, cookie: string): ReturnType<FindLogin> {
+    try {
+      return this.#login?.(cookie, () => toHeaders(request, withoutOddCookies(cookie)))
+    } catch (error) {
+      return Promise.reject(error)
     }
   }
 
-  async #findCaller(request: RequestLike, guard: Guard): Promise<AuthResult | undefined> {
-    const token = await this.#findLoginToken(request).catch(failAs('cookies.login failed'))
-    if (token !== undefined) {
+  async #findLogin(asked: ReturnType<FindLogin>, guard: Guard, findGuest: () => Found) {
+    let caller: Caller | undefined
+    let login: AuthResult | undefined
+    try {
+      const token = await this.#awaitToken(asked).catch(failAs('cookies.login failed'))
       // As from an address: API keys and service secrets are not even compared.
-      const caller = await this.reader.identify(token, true)
-      const result = await admitLoginCookie(caller, guard, this.accounts, this.settings)
-      if (result) return result
+      if (token) caller = await this.reader.identify(token, true)
+      if (caller) login = await admitLoginCookie(caller, guard, this.accounts, this.settings)
+    } catch (error) {
+      return refuseFailure(this.settings.report, error)
     }
-    return this.#findGuest(request, guard)
+    if (login && (login.ok || !isNoLogin(caller, login))) return login
+    const guest = await findGuest()
+    // Without a good guest, the login's refusal is the one that tells the app what to do.
+    return guest && (guest.ok || isOutage(guest.code)) ? guest : (login ?? guest)
   }
 
-  async #findLoginToken(request: RequestLike): Promise<string | undefined> {
-    const { callbackTimeoutSeconds } = this.settings
-    const token = await withinSeconds(callbackTimeoutSeconds, this.#login?.(toHeaders(request)))
-    if (token == null || typeof token === 'string') return token || undefined
+  async #awaitToken(asked: ReturnType<FindLogin>): Promise<string | null | undefined> {
+    const token = await withinSeconds(this.settings.callbackTimeoutSeconds, asked)
+    if (token == null || typeof token === 'string') return token
     throw new TypeError('It must give a token as a string, or null')
   }
 
-  async #findGuest(request: RequestLike, guard: Guard): Promise<AuthResult | undefined> {
-    const cookies = readCookies(request)
-    const takesPlain = !isSecure(request, this.options.trustedOrigins)
-    const prefix = takesPlain && !cookies.has(SECURE_PREFIX + this.#idCookie) ? '' : SECURE_PREFIX
-    const [token, id] = [this.#tokenCookie, this.#idCookie].map((name) =>
-      cookies.get(prefix + name),
-    )
-    if (!token || !id) return undefined
-    const result = await admitGuestCookie(token, guard, this.options, this.settings)
+  #findGuest(request: RequestLike, cookie: string, guard: Guard): Found {
+    let names = this.#secureNames
+    let id = readCookie(cookie, names.id)
+    if (id === undefined && !isSecure(request, this.options.trustedOrigins)) {
+      names = this.#plainNames
+      id = readCookie(cookie, names.id)
+    }
+    const token = id && readCookie(cookie, names.token)
+    if (!token) return undefined
+    const caller = this.reader.identifyGuestCookie(token, this.#audience, this.maxAgeSeconds)
     // The page shows another guest by now, whose own token has yet to arrive.
-    return result.ok && result.id !== id ? undefined : result
+    if (caller.kind === 'token' && caller.result.id !== id) return undefined
+    return admit(caller, guard, this.settings, '')
   }
 }

@@ -18,14 +18,26 @@ export interface LinkBody {
 // A proof is under 1 KiB, and so is each of the other fields.
 const MAX_BODY_BYTES = 64 * 1024
 
+// To keep a connection that a proxy shares between users, this much of a refused body is read and dropped.
+const MAX_DROPPED_BYTES = 16 * 1024 * 1024
+
+/** With `isUnread`, some of the body is still on the connection, which must then be closed. */
+export type BodyRejection = Rejection & { isUnread?: boolean }
+
 /** A body that can't be read is refused: taken for no proof, it would cost a new user their id. */
-export async function readLinkBody(read: () => Promise<unknown>): Promise<LinkBody | Rejection> {
+export async function readLinkBody(
+  read: () => Promise<unknown>,
+): Promise<LinkBody | BodyRejection> {
   try {
     let body = await read()
     if (isBytes(body)) body = new TextDecoder().decode(body)
     else if (isRecord(body) && Symbol.asyncIterator in body) {
-      body = await readText(body as AsyncIterable<Uint8Array>)
-      if (body === undefined) return reject('token-too-large', 'The body is larger than 64 KiB')
+      const { text, size } = await readText(body as AsyncIterable<Uint8Array>)
+      if (size > MAX_BODY_BYTES) {
+        const isUnread = size > MAX_DROPPED_BYTES
+        return { ...reject('token-too-large', 'The body is larger than 64 KiB'), isUnread }
+      }
+      body = text
     }
     if (typeof body === 'string') body = body.trim() === '' ? null : JSON.parse(body)
     if (body == null || isRecord(body)) return readFields(body ?? {})
@@ -51,13 +63,13 @@ const isIdList = (value: unknown): value is string[] =>
   value.length <= MAX_ASKED_IDS &&
   value.every((id) => typeof id === 'string')
 
-async function readText(chunks: AsyncIterable<Uint8Array>): Promise<string | undefined> {
+async function readText(chunks: AsyncIterable<Uint8Array>) {
   const decoder = new TextDecoder()
   let [text, size] = ['', 0]
   for await (const chunk of chunks) {
     size += chunk.length
-    if (size > MAX_BODY_BYTES) return undefined
-    text += decoder.decode(chunk, { stream: true })
+    if (size > MAX_DROPPED_BYTES) break
+    if (size <= MAX_BODY_BYTES) text += decoder.decode(chunk, { stream: true })
   }
-  return text + decoder.decode()
+  return { text: text + decoder.decode(), size }
 }

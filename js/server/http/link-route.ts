@@ -48,22 +48,20 @@ export function createLinkRoute(
     }
     const request = toRequest(source)
     const body = await readLinkBody(read)
-    if (body.ok && !body.isLink) return answerQuestion(request, body, accounts)
-
-    const token = findCredential(request, {}, false)
-    if ('code' in token) return authRefusal(token)
-    return body.ok ? answerLink(token.text, request, body, accounts) : proofRefusal(body)
+    if (!body.ok) return proofRefusal(body, body.isUnread ? { Connection: 'close' } : {})
+    return (body.isLink ? answerLink : answerQuestion)(request, body, accounts)
   }
 }
 
 async function answerLink(
-  token: string,
   request: RequestLike,
   { proof, mayMerge, ids }: LinkBody,
   accounts: AccountAccess,
 ): Promise<Reply> {
+  const token = findCredential(request, {}, false)
+  if ('code' in token) return authRefusal(token)
   const proofHeader = readHeader(request, PROOF_HEADER)
-  const linked = await accounts.link(token, { proofField: proof, proofHeader, mayMerge })
+  const linked = await accounts.link(token.text, { proofField: proof, proofHeader, mayMerge })
   if ('badProof' in linked) return proofRefusal(linked.badProof)
   if (!linked.ok) return authRefusal(linked)
   const { id, outcome, device } = linked

@@ -1,29 +1,28 @@
 // How a rejection reads over HTTP.
 import { invalidOption, isRecord, kindOf } from '../../common/options.js'
 import { isOutage, type Rejection } from '../../common/result.js'
-import { scopesRequiredBy } from '../admission/scopes.js'
+import type { ScopeRejection } from '../admission/scopes.js'
 import { JSON_TYPE, toResponse, type Reply } from './reply.js'
 
 const RETRY_AFTER_SECONDS = 5
 
 /** A proof is a form's field, not an HTTP credential, so a bad one is 400 with no challenge. */
-export function proofRefusal(rejection: Rejection): Reply {
-  return isOutage(rejection.code) ? outage(rejection) : refusal(400, rejection)
+export function proofRefusal(rejection: Rejection, headers?: Reply['headers']): Reply {
+  return isOutage(rejection.code) ? outage(rejection) : refusal(400, rejection, headers)
 }
 
 /** With the challenge of RFC 6750, section 3. */
-export function authRefusal(rejection: Rejection): Reply {
+export function authRefusal(rejection: Rejection | ScopeRejection): Reply {
   const { code, error } = rejection
   if (isOutage(code)) return outage(rejection)
   // The RFC gives no error to a request without a credential, but wants some parameter.
   if (code === 'missing-token') return refusal(401, rejection, challenge({ realm: 'api' }))
 
   const isForbidden = code === 'mode-not-allowed' || code === 'insufficient-scope'
-  const scopes = scopesRequiredBy(rejection)
   const parameters = {
     error: isForbidden ? 'insufficient_scope' : 'invalid_token',
     error_description: error,
-    ...(scopes && { scope: scopes.join(' ') }),
+    ...('requiredScopes' in rejection && { scope: rejection.requiredScopes.join(' ') }),
   }
   return refusal(isForbidden ? 403 : 401, rejection, challenge(parameters))
 }

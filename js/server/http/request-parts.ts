@@ -1,54 +1,78 @@
 // Reads a header or a query parameter from any kind of request: Fetch's, Node's or a Lambda's event.
 import { invalidOption, isRecord, kindOf } from '../../common/options.js'
 
-type Values = string | readonly string[] | null | undefined
+/** CloudFront wraps each value of a header in an object. */
+type Values = string | readonly (string | { value: string })[] | null | undefined
 type ValuesByName = Readonly<Record<string, Values>>
 
 interface FetchHeaders {
-  get(name: string): string | null
+  get(name: string): string | null | undefined
 }
 
 /** What is read of a request. A Node request, HTTP/2 included, and a Lambda's event both fit. */
 export interface RequestLike {
-  headers: FetchHeaders | ValuesByName | null
+  headers?: FetchHeaders | ValuesByName | null | undefined
   rawHeaders?: readonly string[] | undefined
   url?: string | undefined
   method?: string | undefined
+  socket?: unknown
   multiValueHeaders?: ValuesByName | null | undefined
   queryStringParameters?: ValuesByName | null | undefined
   multiValueQueryStringParameters?: ValuesByName | null | undefined
+  /** The method, in API Gateway's format 1.0 and from a load balancer. */
+  httpMethod?: string | undefined
+  /** Holds the method in format 2.0, which also moves the cookies from `headers` to `cookies`. */
+  requestContext?: unknown
+  cookies?: unknown
 }
 
 /** How Fetch and Node join a repeated header. */
-export const JOINT = ', '
+export const HEADER_SEPARATOR = ', '
 
 // By shape: frameworks bring their own classes, and naming the global ones loads all of fetch.
 function isFetchHeaders(value: object): value is FetchHeaders {
   const { get, has } = value as Record<string, unknown>
-  return typeof has === 'function' && typeof get === 'function'
+  return typeof get === 'function' && typeof has === 'function'
 }
 
+/** The functions below take only what this gives, or a Node request. */
 export function toRequest(source: unknown): RequestLike {
   if (isRecord(source)) {
     if (isFetchHeaders(source)) return { headers: source }
+    const { headers, rawHeaders, multiValueHeaders } = source as RequestLike
+    if (isRecord(headers) && (isFetchHeaders(headers) || rawHeaders?.length)) return source
     // API Gateway gives null for no headers, and a load balancer may give only the second form.
-    const { headers, multiValueHeaders } = source
     if (isRecord(headers) || headers === null || isRecord(multiValueHeaders)) {
-      return source as unknown as RequestLike
+      return fromEvent(source)
     }
   }
   const expected = 'a Fetch Request, Headers, a Node request or an object with headers'
   throw invalidOption(`authenticate takes ${expected}, not ${kindOf(source)}`)
 }
 
+/** An event may spell a header's name in any way, and give it in several places. */
+function fromEvent(event: RequestLike): RequestLike {
+  const { url, socket, queryStringParameters, multiValueQueryStringParameters, cookies } = event
+  const found = new Map<string, string[]>(Array.isArray(cookies) ? [['cookie', cookies]] : [])
+  for (const place of [event.headers, event.multiValueHeaders]) {
+    for (const [spelling, values] of Object.entries((place ?? {}) as ValuesByName)) {
+      const name = spelling.toLowerCase()
+      found.set(name, found.get(name)?.concat(listOf(values)) ?? listOf(values))
+    }
+  }
+  const headers = new Map<string, string>()
+  for (const [name, values] of found) headers.set(name, join(name, values))
+  const method = event.method ?? event.httpMethod ?? Object(event.requestContext).http?.method
+  return { headers, method, url, socket, queryStringParameters, multiValueQueryStringParameters }
+}
+
 /** All values of a header, joined, or ''. `name` is in lower case. */
-export function readHeader(request: RequestLike, name: string): string {
-  const { headers, rawHeaders, multiValueHeaders } = request
-  if (headers && isFetchHeaders(headers)) return headers.get(name)?.trim() ?? ''
-  // Node has put the names in lower case. Anything else may keep the sender's spelling.
-  if (headers && rawHeaders?.length) return join(headers[name])
-  const values = new Set([...inAnyCase(headers, name), ...inAnyCase(multiValueHeaders, name)])
-  return join([...values])
+export function readHeader({ headers }: RequestLike, name: string): string {
+  const values = isFetchHeaders(headers!) ? headers.get(name) : headers![name]
+  if (values == null) return ''
+  const text = typeof values === 'string' ? values : join(name, listOf(values))
+  // `trim` also removes characters such as U+00A0, which belong to a cookie's name.
+  return name === 'cookie' ? text : text.trim()
 }
 
 /** Of several Authorization headers Node keeps the first, where a proxy may have read the last. */
@@ -61,7 +85,7 @@ export function readAuthorization(request: RequestLike): string {
       values.push(raw[index + 1] ?? '')
     }
   }
-  return values.length > 1 ? values.join(JOINT) : readHeader(request, 'authorization')
+  return values.length > 1 ? values.join(HEADER_SEPARATOR) : readHeader(request, 'authorization')
 }
 
 export function readQuery(request: RequestLike, name: string): string[] {
@@ -73,40 +97,28 @@ export function readQuery(request: RequestLike, name: string): string[] {
   ].filter(Boolean)
 }
 
-function inAnyCase(headers: ValuesByName | null | undefined, name: string): string[] {
-  const others = Object.keys(headers ?? {}).filter(
-    (key) => key !== name && key.toLowerCase() === name,
-  )
-  return [name, ...others].flatMap((key) => listOf(headers?.[key]))
+/** The request's headers as Fetch has them, with `cookie` in place of its own. */
+export function toHeaders(request: RequestLike, cookie: string): Headers {
+  const given = request.headers as Headers
+  const isFetch = isFetchHeaders(given as object)
+  if (isFetch && !(given instanceof Map) && cookie === readHeader(request, 'cookie')) return given
+  const copy = new Headers()
+  for (const name of isFetch ? given.keys() : Object.keys(given)) {
+    try {
+      copy.set(name, name === 'cookie' ? cookie : readHeader(request, name))
+    } catch {
+      // Fetch can't hold HTTP/2's pseudo-headers, or text beyond Latin-1. Neither names a login.
+    }
+  }
+  return copy
 }
 
 function listOf(values: Values): string[] {
-  return [values].flat().filter((value) => typeof value === 'string')
+  if (!Array.isArray(values)) return typeof values === 'string' ? [values] : []
+  return values.map((each) => each?.value ?? each).filter((each) => typeof each === 'string')
 }
 
-function join(values: Values): string {
-  if (values === undefined) return ''
-  return (typeof values === 'string' ? values : listOf(values).join(JOINT)).trim()
-}
-
-/** By name. One that comes with two values counts as empty, since another host has set one of them. */
-export function readCookies(request: RequestLike): Map<string, string> {
-  const cookies = new Map<string, string>()
-  // Never at a comma, which a sibling subdomain could put into a value to forge a `__Host-` name.
-  for (const pair of readHeader(request, 'cookie').split(/; */)) {
-    const at = pair.indexOf('=')
-    if (at < 0) continue
-    const [name, value] = [pair.slice(0, at), pair.slice(at + 1)]
-    cookies.set(name, (cookies.get(name) ?? value) === value ? value : '')
-  }
-  return cookies
-}
-
-export function toHeaders(request: RequestLike): Headers {
-  const { headers, multiValueHeaders } = request
-  if (headers && isFetchHeaders(headers)) return headers as Headers
-  const names = Object.keys({ ...headers, ...multiValueHeaders }).map((name) => name.toLowerCase())
-  // HTTP/2's pseudo-headers are no valid names.
-  const real = [...new Set(names)].filter((name) => !name.startsWith(':'))
-  return new Headers(real.map((name): [string, string] => [name, readHeader(request, name)]))
-}
+const join = (name: string, values: string[]): string =>
+  values.length === 1
+    ? values[0]!
+    : [...new Set(values)].join(name === 'cookie' ? '; ' : HEADER_SEPARATOR)

@@ -6,11 +6,10 @@ import {
 } from '../../common/account-wire.js'
 import { reject, type Rejection } from '../../common/result.js'
 import {
-  JOINT,
+  HEADER_SEPARATOR,
   readAuthorization,
   readHeader,
   readQuery,
-  toRequest,
   type RequestLike,
 } from './request-parts.js'
 import { COOKIE_HEADERS } from './site.js'
@@ -27,17 +26,16 @@ interface FurtherPlaces {
   queryParam?: string | undefined
 }
 
-const API_KEY_HEADER = 'x-api-key'
+export const API_KEY_HEADER = 'x-api-key'
 const BEARER = /^bearer[ \t]+(?=\S)/i
 const TOKEN_SHAPE = /^[\w-]+\.[\w-]+\.[\w-]*$/
 
 /** `takesSecrets` says whether an API key or a service secret can be the credential. */
 export function findCredential(
-  source: unknown,
+  request: RequestLike,
   { header, queryParam }: FurtherPlaces,
   takesSecrets: boolean,
 ): ShownCredential | Rejection {
-  const request = toRequest(source)
   const authorization = readAuthorization(request)
   if (authorization !== '' && !/[ \t]/.test(authorization)) {
     return reject(
@@ -46,31 +44,32 @@ export function findCredential(
     )
   }
 
-  const shown: string[] = []
+  // Lists are joined with `concat`, since a long one would overflow the stack as arguments.
+  let inHeaders: string[] = []
   // Another scheme, such as a proxy's Basic, is not addressed to us.
   for (const value of split(authorization)) {
     const scheme = BEARER.exec(value)
-    if (scheme) shown.push(value.slice(scheme[0].length))
+    if (scheme) inHeaders.push(value.slice(scheme[0].length))
   }
-  if (header !== undefined) shown.push(...split(readHeader(request, header)))
+  if (header !== undefined) inHeaders = inHeaders.concat(split(readHeader(request, header)))
   const subprotocols = readHeader(request, SUBPROTOCOL_HEADER)
-  if (subprotocols !== '') shown.push(...readSubprotocols(subprotocols).tokens)
+  if (subprotocols !== '') inHeaders = inHeaders.concat(readSubprotocols(subprotocols).tokens)
   const inUrl = queryParam === undefined ? [] : readQuery(request, queryParam)
 
-  if (takesSecrets) shown.push(...split(readHeader(request, API_KEY_HEADER)))
-  else if (shown.length + inUrl.length === 0) {
-    // Here a key is someone else's, such as a gateway's. Only a token that comes alone counts.
-    shown.push(...split(readHeader(request, API_KEY_HEADER)).filter((key) => TOKEN_SHAPE.test(key)))
+  if (takesSecrets || inHeaders.length + inUrl.length === 0) {
+    // Where no key can be ours, it is someone else's, such as a gateway's. Only a lone token counts.
+    for (const key of split(readHeader(request, API_KEY_HEADER))) {
+      if (takesSecrets || TOKEN_SHAPE.test(key)) inHeaders.push(key)
+    }
   }
-  const isFromUrl = shown.length === 0
-  shown.push(...inUrl)
 
+  const shown = inUrl.length === 0 ? inHeaders : inHeaders.concat(inUrl)
   const [text] = shown
   if (text === undefined) return reject('missing-token', 'The request carries no credential')
   if (shown.some((other) => other !== text)) {
     return reject('invalid-credential', 'The request carries two different credentials')
   }
-  return { text, isFromUrl }
+  return { text, isFromUrl: inHeaders.length === 0 }
 }
 
 /** Which account a signed-in page says that it shows, or ''. */
@@ -87,8 +86,10 @@ export function copyCredentials(request: RequestLike, { header }: FurtherPlaces)
   return { headers: { ...headers, authorization: readAuthorization(request) }, url: request.url }
 }
 
-// No credential holds a space, so the joint is never part of one.
+// No credential holds a space, so the separator is never part of one.
 function split(header: string): string[] {
   if (header === '') return []
-  return header.includes(JOINT) ? header.split(JOINT).filter(Boolean) : [header]
+  return header.includes(HEADER_SEPARATOR)
+    ? header.split(HEADER_SEPARATOR).filter(Boolean)
+    : [header]
 }

@@ -1,29 +1,32 @@
 // A browser adds cookies to whatever request another site makes it send. This tells those apart.
 import { readHeader, type RequestLike } from './request-parts.js'
 
-/** All that a cookie is judged by. */
+/** The headers that decide whether a cookie counts. */
 export const COOKIE_HEADERS = ['cookie', 'origin', 'host', 'sec-fetch-site', 'x-forwarded-proto']
 
 export const isSafeMethod = (method: string | undefined): boolean =>
   method === 'GET' || method === 'HEAD' || method === 'OPTIONS'
 
-/** Whether a cookie counts for this request: it only reads, or our own page has sent it. */
-export function mayUseCookies(request: RequestLike, trustedOrigins: readonly string[]): boolean {
-  const isSocket = readHeader(request, 'upgrade') !== ''
+/** Whether the request can change nothing, so that a cookie counts whichever page has sent it. */
+export function onlyReads(request: RequestLike): boolean {
+  const { method } = request
+  if (readHeader(request, 'upgrade') !== '') return false
   // Bare headers have no method, but a browser sends `Origin` with all that is not a GET or a HEAD.
-  const onlyReads =
-    request.method === undefined
-      ? readHeader(request, 'origin') === ''
-      : isSafeMethod(request.method)
-  return (onlyReads && !isSocket) || isSameOrigin(request, trustedOrigins)
+  return method === undefined ? readHeader(request, 'origin') === '' : isSafeMethod(method)
 }
 
-export function isSameOrigin(request: RequestLike, trustedOrigins: readonly string[]): boolean {
+/** `other-host` rests on the `Host` header alone, which a proxy may have changed. */
+export function senderOf(
+  request: RequestLike,
+  trustedOrigins: readonly string[],
+): 'own' | 'other-origin' | 'other-host' {
   const origin = readHeader(request, 'origin')
-  if (trustedOrigins.includes(origin)) return true
+  if (trustedOrigins.includes(origin)) return 'own'
   const site = readHeader(request, 'sec-fetch-site')
-  if (site !== '') return site === 'same-origin' || site === 'none'
-  return origin === '' || (URL.canParse(origin) && new URL(origin).host === hostOf(request))
+  if (site !== '') return site === 'same-origin' || site === 'none' ? 'own' : 'other-origin'
+  if (origin === '') return 'own'
+  if (!URL.canParse(origin)) return 'other-origin'
+  return new URL(origin).host === hostOf(request) ? 'own' : 'other-host'
 }
 
 /**
@@ -32,21 +35,17 @@ export function isSameOrigin(request: RequestLike, trustedOrigins: readonly stri
  * behind any proxy. Safari keeps none on localhost, where an app can trust its own `http:` origin.
  */
 export function isSecure(request: RequestLike, trustedOrigins: readonly string[]): boolean {
-  const schemes = [
-    request.url,
-    readHeader(request, 'origin'),
-    readHeader(request, 'x-forwarded-proto'),
-  ]
-  const { socket } = request as { socket?: { encrypted?: boolean } }
-  if (socket?.encrypted || schemes.some((scheme) => scheme?.startsWith('https'))) return true
-  const isTrustedHttp = trustedOrigins.includes(`http://${hostOf(request)}`)
-  return readHeader(request, 'sec-fetch-site') !== '' && !isTrustedHttp
+  if (Object(request.socket).encrypted || request.url?.startsWith('https')) return true
+  const namesHttps = (header: string) => readHeader(request, header).startsWith('https')
+  if (namesHttps('origin') || namesHttps('x-forwarded-proto')) return true
+  if (readHeader(request, 'sec-fetch-site') === '') return false
+  return !trustedOrigins.includes(`http://${hostOf(request)}`)
 }
 
 function hostOf(request: RequestLike): string {
-  const { url = '', headers } = request
+  const { url = '', rawHeaders } = request
   // HTTP/2 has it in a pseudo-header, and a Fetch `Request` may have it only in its address.
-  const host: unknown = readHeader(request, 'host') || Object(headers)[':authority']
-  if (typeof host === 'string') return host.toLowerCase()
+  const host = readHeader(request, 'host') || (rawHeaders && Object(request.headers)[':authority'])
+  if (host) return host.toLowerCase()
   return URL.canParse(url) ? new URL(url).host : ''
 }
