@@ -8,10 +8,7 @@ import {
   isRecord,
   kindOf,
 } from '../common/options.js'
-import {
-  checkTimeoutSeconds,
-  DEFAULT_CALLBACK_TIMEOUT_SECONDS,
-} from '../server/async/callback-deadline.js'
+import { checkTimeoutSeconds, DEFAULT_CALLBACK_TIMEOUT_SECONDS } from '../server/async/deadline.js'
 import { createSignUpProofVerifier } from '../server/credentials/sign-up-proof.js'
 import { internalsOf } from '../server/http/internals.js'
 import type { Authenticator } from '../server/http/types.js'

@@ -4,6 +4,7 @@ import * as api from 'better-auth/api'
 import { readProviderToken } from '../client/provider-token.js'
 import { invalidOption, systemClock } from '../common/options.js'
 import type { Cookies, LoginSource } from '../server/http/cookies.js'
+import { ExpiringCache } from '../server/async/expiring-cache.js'
 import { jwtOptions, jwtPlugin, sessionToken, type SignedIn } from './jwt-claims.js'
 import { PLUGIN_ID } from './wire.js'
 
@@ -70,7 +71,7 @@ function asEndpoint(context: AuthContext): FindLogin {
 }
 
 function tokenCache(): (ctx: GenericEndpointContext, signedIn: SignedIn) => Promise<string> {
-  const tokens = new Map<string, { token: string; until: number }>()
+  const tokens = new ExpiringCache<string>(MAX_TOKENS)
   return async (ctx, signedIn) => {
     // All that a token is made from, so that a changed user gets a new one.
     const key = JSON.stringify([
@@ -79,18 +80,12 @@ function tokenCache(): (ctx: GenericEndpointContext, signedIn: SignedIn) => Prom
       signedIn.user,
     ])
     const now = systemClock()
-    const kept = tokens.get(key)
-    if (kept && now < kept.until) return kept.token
+    const kept = tokens.get(key, now)
+    if (kept) return kept
 
     const token = await sessionToken(ctx, signedIn, true)
     const life = Number(readProviderToken('The jwt plugin', token)?.claims.exp) - now
-    tokens.delete(key)
-    tokens.set(key, { token, until: now + Math.min(life / 2, KEEP_SECONDS) })
-    // A Map keeps its order, so the oldest come first.
-    for (const [oldest, { until }] of tokens) {
-      if (now < until && tokens.size <= MAX_TOKENS) break
-      tokens.delete(oldest)
-    }
+    tokens.set(key, token, now, Math.min(life / 2, KEEP_SECONDS))
     return token
   }
 }

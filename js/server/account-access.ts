@@ -23,13 +23,12 @@ export function createAccountAccess(
   return {
     cookies: config.cookies && new Cookies(config.cookies, reader, accounts, config),
     now: config.clock.now,
-    link: async (token, input) =>
-      link(await reader.identify(token, false), input, accounts, config),
+    link: async (token, input) => link(await reader.identify(token), input, accounts, config),
     identifyAsker: async (token) =>
-      identifyAsker(await reader.identify(token, false), accounts, config).catch(refuse),
+      identifyAsker(await reader.identify(token), accounts, config).catch(refuse),
     statesOf: (ids, asker) =>
       Promise.all(ids.map((id) => stateOf(id, asker, accounts.ledger))).catch(refuse),
-    settleQuietly: (id) =>
+    beginWrite: (id) => () =>
       atNextMultipleOf(GATHER_MS)
         .then(() => accounts.settler.settle(id))
         .catch((error: unknown) => {

@@ -5,7 +5,7 @@ import { createAccountAccess } from './account-access.js'
 import type { Accounts } from './accounts/accounts.js'
 import type { Linked } from './accounts/link.js'
 import { admit } from './admission/admit.js'
-import { readGuardOptions, RecheckGuard, type Guard } from './admission/guard-options.js'
+import { readGuardOptions, type CheckContext } from './admission/guard-options.js'
 import { revokeToken, revokeUser } from './admission/revoke.js'
 import { readConfiguration, type AuthenticatorOptions } from './configuration.js'
 import { CredentialReader } from './credentials/credential-reader.js'
@@ -37,18 +37,13 @@ export function createAuthenticator(options: AuthenticatorOptions): Authenticato
   }
   const reader = new CredentialReader(config)
   const access = config.accounts && createAccountAccess(config.accounts, reader, config)
-  const internals = { clock: config.clock, alarms: config.alarms, accounts: access }
+  const internals = { clock: config.clock, signals: config.signals, accounts: access }
 
   // Not async: most calls wait for nothing, and each further promise would show in a cache hit.
-  function check(
-    credential: unknown,
-    isFromUrl: boolean,
-    guard: Guard,
-    shownAccount = '',
-  ): AuthResult | Promise<AuthResult> {
-    const caller = reader.identify(credential, isFromUrl)
-    if ('kind' in caller) return admit(caller, guard, config, shownAccount)
-    return caller.then((identified) => admit(identified, guard, config, shownAccount))
+  function check(credential: unknown, context: CheckContext): AuthResult | Promise<AuthResult> {
+    const caller = reader.identify(credential, context)
+    if ('kind' in caller) return admit(caller, context, config)
+    return caller.then((identified) => admit(identified, context, config))
   }
 
   async function withAccounts<Value>(method: string, work: (accounts: Accounts) => Promise<Value>) {
@@ -58,14 +53,15 @@ export function createAuthenticator(options: AuthenticatorOptions): Authenticato
 
   const auth: Authenticator = {
     async verify(credential, guardOptions) {
-      return check(credential, false, readGuardOptions('verify', guardOptions))
+      return check(credential, { guard: readGuardOptions('verify', guardOptions) })
     },
     async authenticate(source, guardOptions) {
       const guard = readGuardOptions('authenticate', guardOptions)
       const request = toRequest(source)
       const shown = findCredential(request, guard, takesSecrets)
       if (!('code' in shown)) {
-        return check(shown.text, shown.isFromUrl, guard, access && readShownAccount(request))
+        const shownAccount = access && readShownAccount(request)
+        return check(shown.text, { guard, isFromUrl: shown.isFromUrl, shownAccount })
       }
       if (shown.code !== 'missing-token' || !access?.cookies) return shown
       return (await access.cookies.authenticate(request, guard)) ?? shown
@@ -76,10 +72,10 @@ export function createAuthenticator(options: AuthenticatorOptions): Authenticato
         throw invalidOption(`watch's onEnd must be a function, not ${kindOf(onEnd)}`)
       }
       const start = prepareWatch(internals, guard.recheckSeconds)
-      const user = await check(credential, false, guard)
+      const user = await check(credential, { guard })
       if (!user.ok) return user
-      const recheckGuard = new RecheckGuard(guard)
-      const recheckOf = (shown: unknown) => async () => check(shown, false, recheckGuard)
+      const recheck = { guard: guard.forRechecks() }
+      const recheckOf = (shown: unknown) => async () => check(shown, recheck)
       const { replace, stop } = start(user, recheckOf(credential), onEnd)
       return { ok: true, user, update: (newer) => replace(recheckOf(newer)), stop }
     },

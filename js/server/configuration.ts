@@ -8,7 +8,7 @@ import {
   kindOf,
   usageError,
 } from '../common/options.js'
-import { Alarms } from './admission/alarms.js'
+import { RecheckSignals } from './admission/recheck-signals.js'
 import {
   readCookieSettings,
   type CookieOptions,
@@ -23,7 +23,7 @@ import {
   DEFAULT_CALLBACK_TIMEOUT_SECONDS,
   withinSeconds,
   type Awaitable,
-} from './async/callback-deadline.js'
+} from './async/deadline.js'
 import { createAcceptCheck, type Accept, type AcceptCheck } from './credentials/accept.js'
 import { checkMaxEntries } from '../common/max-entries.js'
 import { openProvider, type Provider, type ProviderDefinition } from './providers/provider.js'
@@ -92,7 +92,7 @@ export interface Configuration {
   maxCachedTokens: number | undefined
   callbackTimeoutSeconds: number
   cookies: CookieSettings | undefined
-  alarms: Alarms
+  signals: RecheckSignals
   clock: Clock
   report: Report
 }
@@ -126,7 +126,7 @@ export function readConfiguration(options: AuthenticatorOptions): Configuration 
   if (!Array.isArray(providers)) {
     throw invalidOption(`providers must be a list, not ${kindOf(providers)}`)
   }
-  const alarms = new Alarms()
+  const signals = new RecheckSignals()
   return {
     localFirst: localFirst === undefined ? undefined : readLocalFirst(localFirst, timeout, report),
     providers: Array.from(providers, (item, index) => openProvider(`providers[${index}]`, item)),
@@ -136,14 +136,14 @@ export function readConfiguration(options: AuthenticatorOptions): Configuration 
         : new Accounts(readAccountSettings(accounts, timeout), {
             now: clock.now,
             report,
-            onSpent: (id) => alarms.ringForId(id),
+            onSpent: (id) => signals.notify(id),
           }),
     apiKeys: apiKeys === undefined ? undefined : readApiKeys(apiKeys, timeout),
     serviceSecrets: readServiceSecrets(serviceSecrets),
     revocations: revocations === undefined ? undefined : openStore('revocations', revocations),
     maxCachedTokens: cache === false ? undefined : readMaxEntries(cache),
     cookies: readCookieSettings(options.cookies, accounts && localFirst?.appId),
-    alarms,
+    signals,
     clock,
     callbackTimeoutSeconds: timeout,
     report,

@@ -1,6 +1,6 @@
 import { invalidOption, kindOf } from '../common/options.js'
 import { findMissingMethod, type AccountStore } from '../server/accounts/stores/store.js'
-import { withinSeconds } from '../server/async/callback-deadline.js'
+import { withinSeconds } from '../server/async/deadline.js'
 import { RULES } from './store-rules.js'
 import { Trial } from './trial.js'
 

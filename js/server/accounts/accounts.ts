@@ -2,7 +2,7 @@
 // two of them is pending work, or is finished by the next caller who meets it.
 import type { Report } from '../../common/events.js'
 import { refuseFailure, StoreFailure } from '../../common/store-failure.js'
-import { withinSeconds } from '../async/callback-deadline.js'
+import { withinSeconds } from '../async/deadline.js'
 import { Callbacks } from './callbacks.js'
 import { ClosedLogins } from './closed-logins.js'
 import { absorberIn, isClaimedBy, Ledger, type Holder } from './ledger.js'

@@ -2,7 +2,7 @@
 // blocked, so callers share or wait for the one that is running for an id, and never pile up more.
 import { withCause, type Report } from '../../common/events.js'
 import { isStoreFailure, StoreFailure } from '../../common/store-failure.js'
-import { withinSeconds } from '../async/callback-deadline.js'
+import { withinSeconds } from '../async/deadline.js'
 import { SharedWork } from '../async/shared-work.js'
 import { isClaimedBy, type Ledger } from './ledger.js'
 import type { AccountSettings, Merge } from './options.js'

@@ -2,7 +2,7 @@
 import { reject, type Rejection } from '../../common/result.js'
 import type { Accounts } from './accounts.js'
 import { idIn, loginName, ownedByAccount } from './row-format.js'
-import { withinSeconds } from '../async/callback-deadline.js'
+import { withinSeconds } from '../async/deadline.js'
 import { failAs, StoreFailure } from '../../common/store-failure.js'
 import type { TokenCaller } from '../credentials/callers.js'
 import type { ProviderDefinition } from '../providers/provider.js'

@@ -6,7 +6,7 @@ import {
   invalidOption,
   kindOf,
 } from '../../common/options.js'
-import type { Awaitable } from '../async/callback-deadline.js'
+import type { Awaitable } from '../async/deadline.js'
 import { findMissingMethod, type AccountStore } from './stores/store.js'
 
 /** What `onMerge` is given: all that `from` owns now belongs to `to`. */

@@ -1,7 +1,7 @@
 // The app's store with a deadline on each call, look-ups in batches, and its answers checked.
 import { withCause } from '../../common/events.js'
 import { createBatcher } from '../async/batch.js'
-import { createDeadline, type Deadline } from '../async/deadline.js'
+import { createStoreDeadline, type StoreDeadline } from '../async/deadline.js'
 import { failAs, StoreFailure } from '../../common/store-failure.js'
 import { afterThisTurnsChecks } from '../checks/index.js'
 import { FORMAT } from './row-format.js'
@@ -14,12 +14,12 @@ function storeFailed(cause: unknown): never {
 /** Every method rejects with a `StoreFailure`, or not at all. */
 export class Rows {
   readonly #store: AccountStore
-  readonly #inTime: Deadline
+  readonly #inTime: StoreDeadline
   readonly #find: (name: string) => Promise<AccountRow | undefined>
 
   constructor(store: AccountStore, timeoutSeconds: number) {
     this.#store = store
-    this.#inTime = createDeadline('The account store', timeoutSeconds)
+    this.#inTime = createStoreDeadline('The account store', timeoutSeconds)
     this.#find = createBatcher(
       async (names: string[]) => {
         const rows = await this.#read(() => store.find([...new Set(names)]), names.length)

@@ -1,7 +1,7 @@
 // The accounts of a provider that runs in this process and gives its users the ids they prove.
 import { invalidOption } from '../../common/options.js'
 import type { ProviderDefinition } from '../providers/provider.js'
-import { withinSeconds } from '../async/callback-deadline.js'
+import { withinSeconds } from '../async/deadline.js'
 import { failAs, reportFailure, StoreFailure } from '../../common/store-failure.js'
 import type { Accounts } from './accounts.js'
 import { isClaimedBy } from './ledger.js'

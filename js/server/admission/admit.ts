@@ -15,7 +15,7 @@ import {
   type TokenCaller,
 } from '../credentials/callers.js'
 import { judgeRevocations, readRevocations } from '../revocations/check.js'
-import { RecheckGuard, type Guard } from './guard-options.js'
+import type { CheckContext } from './guard-options.js'
 import { requireScopes } from './scopes.js'
 
 export interface AdmissionSettings extends LinkSettings {
@@ -25,16 +25,12 @@ export interface AdmissionSettings extends LinkSettings {
 
 type Admission = AuthResult | Promise<AuthResult>
 
-/** Gives a promise only where it has to ask a store. `shownAccount` is from `readShownAccount`. */
-export function admit(
-  caller: Caller,
-  guard: Guard,
-  config: AdmissionSettings,
-  shownAccount: string,
-): Admission {
+/** Gives a promise only where it has to ask a store. */
+export function admit(caller: Caller, context: CheckContext, config: AdmissionSettings): Admission {
   if (caller.kind === 'refused') return caller.result
+  const { guard } = context
   if (!guard.allow.includes(modeOf(caller))) return refuseMode(caller)
-  const admission = askStores(caller, guard, config, shownAccount)
+  const admission = askStores(caller, context, config)
   // Not `instanceof Promise`, which is false for our own promises where an app has replaced that.
   if ('ok' in admission) return requireScopes(admission, guard)
   // Scopes come last, so that a revoked caller is told to sign in and not to ask for more.
@@ -46,9 +42,8 @@ export function admit(
 
 function askStores(
   caller: KnownCaller,
-  guard: Guard,
+  context: CheckContext,
   config: AdmissionSettings,
-  shownAccount: string,
 ): Admission {
   if (caller.kind === 'unchecked-api-key') return admitApiKey(caller.hash, config)
   if (caller.kind === 'service') return caller.result
@@ -59,14 +54,14 @@ function askStores(
   }
   if (!accounts) return admitAs(caller.result.id, caller, config)
   // The cache may not know of a closing on another server, and a recheck is there to find it.
-  const account = guard instanceof RecheckGuard ? undefined : accounts.cached(loginOf(caller))
-  return account !== undefined && isShown(account, shownAccount)
+  const account = context.guard.isRecheck ? undefined : accounts.cached(loginOf(caller))
+  return account !== undefined && isShown(account, context.shownAccount)
     ? admitAs(account, caller, config)
-    : admitLogin(caller, guard, accounts, config, shownAccount)
+    : admitLogin(caller, context, accounts, config)
 }
 
-const isShown = (account: string, shown: string): boolean =>
-  shown === '' ||
+const isShown = (account: string, shown: string | undefined): boolean =>
+  !shown ||
   shown === account ||
   shown === encodeURIComponent(account) ||
   shown === accountTag(account)
@@ -85,10 +80,9 @@ async function admitGuest(token: TokenCaller, config: AdmissionSettings): Promis
 
 async function admitLogin(
   token: TokenCaller,
-  guard: Guard,
+  { guard, shownAccount }: CheckContext,
   accounts: Accounts,
   config: AdmissionSettings,
-  shownAccount: string,
 ): Promise<AuthResult> {
   const found = await findAccount(token, accounts, config)
   if (!found.ok) return found
@@ -96,9 +90,7 @@ async function admitLogin(
   if (account !== undefined && isShown(account, shownAccount)) return withId(token.result, account)
   // The page or socket was opened for an account that the login no longer has. A new account would
   // take its writes, though it shows the closed one.
-  if (shownAccount !== '' || guard instanceof RecheckGuard) {
-    return reject('revoked', 'The account has been closed')
-  }
+  if (shownAccount || guard.isRecheck) return reject('revoked', 'The account has been closed')
   return admitAs(await accounts.open(loginOf(token)), token, config)
 }
 

@@ -22,7 +22,7 @@ export async function identifyAsker(
     return judgeRevocations(caller, state) ?? { account }
   }
 
-  const result = await admit(caller, DEFAULT_GUARD, settings, '')
+  const result = await admit(caller, { guard: DEFAULT_GUARD }, settings)
   if (result.code !== undefined && result.code !== 'revoked') return result
   // A spent id is an answer, which tells it apart from one that `accept` or a revocation refuses.
   const isFree = (await accounts.ledger.holderOf(id)).kind === 'free'

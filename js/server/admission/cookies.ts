@@ -23,5 +23,6 @@ export async function admitLoginCookie(
     if (!found.ok) return found
     account = found.account
   }
-  return account === undefined ? undefined : admit(caller, guard, settings, account)
+  if (account === undefined) return undefined
+  return admit(caller, { guard, shownAccount: account }, settings)
 }

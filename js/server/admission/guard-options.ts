@@ -44,15 +44,13 @@ export class Guard implements GuardOptions {
   /** Of `requireAuth`. On such a route a refused cookie counts as none. */
   readonly optional: boolean
 
-  constructor({
-    allow = ['local-first', 'external'],
-    scopes = [],
-    apiKeyScopes = [],
-    header,
-    queryParam,
-    recheckSeconds = 60,
-    optional = false,
-  }: GuardOptions & { optional?: boolean | undefined }) {
+  constructor(
+    options: GuardOptions & { optional?: boolean | undefined },
+    /** For an open socket's check. It opens no account, or it would store a closed login again. */
+    readonly isRecheck = false,
+  ) {
+    const { allow = ['local-first', 'external'], scopes = [], apiKeyScopes = [] } = options
+    const { header, queryParam, recheckSeconds = 60, optional = false } = options
     this.allow = copyList('allow', allow)
     if (this.allow.length === 0 || !this.allow.every((mode) => MODES.includes(mode))) {
       throw invalidOption(`allow must list one or more of ${MODES.join(', ')}`)
@@ -65,10 +63,20 @@ export class Guard implements GuardOptions {
     this.optional = checkBoolean('optional', optional)
     Object.freeze(this)
   }
+
+  forRechecks(): Guard {
+    return new Guard(this, true)
+  }
 }
 
-/** For a check that no request asked for. It opens no account, or it would store a closed login again. */
-export class RecheckGuard extends Guard {}
+/** What a check knows besides the credential: the route's rules, and how the credential came. */
+export interface CheckContext {
+  guard: Guard
+  /** From an address or a cookie, where no API key or service secret is taken. */
+  isFromUrl?: boolean | undefined
+  /** The account that the page says it shows, as an id or a tag. */
+  shownAccount?: string | undefined
+}
 
 export const DEFAULT_GUARD = new Guard({})
 

@@ -4,9 +4,9 @@ import { reject, type Rejection } from '../../common/result.js'
 import type { CredentialReader } from '../credentials/credential-reader.js'
 import type { RevocationSource } from '../revocations/check.js'
 import type { StoreOperations } from '../revocations/store.js'
-import type { Alarms } from './alarms.js'
+import type { RecheckSignals } from './recheck-signals.js'
 
-type RevokeSettings = RevocationSource & { report: Report; alarms: Alarms }
+type RevokeSettings = RevocationSource & { report: Report; signals: RecheckSignals }
 
 export async function revokeToken(
   token: unknown,
@@ -15,11 +15,11 @@ export async function revokeToken(
 ): Promise<void> {
   const store = requireStore('revokeToken', config)
   // Verified first, or anyone could block another's token by forging its `jti`.
-  const caller = await reader.identify(token, false)
+  const caller = await reader.identify(token)
   if (caller.kind === 'token') {
     const { fingerprint, acceptedUntil } = caller
     await write(store.revokeToken(fingerprint, acceptedUntil, config.clock.now()), config)
-    return config.alarms.ringForToken(caller.result)
+    return config.signals.notifyToken(caller.result)
   }
   if (caller.kind !== 'refused') {
     throw toError(reject('invalid-credential', 'Only a token can be revoked, not a key or secret'))
@@ -31,7 +31,7 @@ export async function revokeToken(
 export async function revokeUser(id: string, config: RevokeSettings): Promise<void> {
   const store = requireStore('revokeUser', config)
   await write(store.revokeUser(checkText('The user id', id), config.clock.now()), config)
-  config.alarms.ringForId(id)
+  config.signals.notify(id)
 }
 
 function requireStore(method: string, { revocations }: RevokeSettings): StoreOperations {

@@ -8,13 +8,13 @@ import {
   type Rejection,
 } from '../../common/result.js'
 import type { Clock } from '../credentials/clock.js'
-import type { Alarms } from './alarms.js'
+import type { RecheckSignals } from './recheck-signals.js'
 
 export interface WatchSettings {
   clock: Clock
-  alarms: Alarms
-  /** `alarms.count` before the first check. */
-  alarmsBefore: number
+  signals: RecheckSignals
+  /** `signals.count` before the first check. */
+  signalsBefore: number
   recheckSeconds: number
   /** Called at most once, and never after `stop`. */
   onEnd(rejection: Rejection): void
@@ -37,17 +37,17 @@ export class CredentialWatch {
     check: Check,
     private readonly settings: WatchSettings,
   ) {
-    const { alarms, alarmsBefore, recheckSeconds } = settings
+    const { signals, signalsBefore, recheckSeconds } = settings
     this.#check = check
     this.#listenFor(user)
     this.#endAt(user.expiresAt)
-    this.#recheckAfter(alarms.count === alarmsBefore ? recheckSeconds : 0)
+    this.#recheckAfter(signals.count === signalsBefore ? recheckSeconds : 0)
   }
 
   /** Goes on with another credential, if that passes as the same user. Else nothing changes. */
   async replace(check: Check): Promise<AuthResult> {
-    const { alarms } = this.settings
-    const alarmsBefore = alarms.count
+    const { signals } = this.settings
+    const signalsBefore = signals.count
     const result = this.#ending ?? (await check())
     if (this.#ending) return this.#ending
     if (!result.ok) return result
@@ -57,7 +57,7 @@ export class CredentialWatch {
     this.#check = check
     this.#listenFor(result)
     this.#endAt(result.expiresAt)
-    if (alarms.count !== alarmsBefore) this.#recheckAfter(0)
+    if (signals.count !== signalsBefore) this.#recheckAfter(0)
     return result
   }
 
@@ -70,7 +70,7 @@ export class CredentialWatch {
 
   #listenFor(user: Authenticated): void {
     this.#stopListening?.()
-    this.#stopListening = this.settings.alarms.listen(user, () => this.#recheckAfter(0))
+    this.#stopListening = this.settings.signals.listen(user, () => this.#recheckAfter(0))
   }
 
   #end(rejection: Rejection): void {
@@ -99,7 +99,7 @@ export class CredentialWatch {
         reject('invalid-credential', 'The credential could not be checked'),
       )
       if (this.#ending) return
-      // An alarm may have asked for an earlier one meanwhile.
+      // A signal may have asked for an earlier one meanwhile.
       if (this.#recheckTimer === timer) this.#recheckAfter(this.settings.recheckSeconds)
       if (check === this.#check) this.#judge(result)
       else if (!result.ok) this.#recheckAfter(0)

@@ -1,7 +1,7 @@
 // The app's own say on a local-first id, wherever one is proven.
 import { storeFailed, type Report } from '../../common/events.js'
 import { reject, type Rejection } from '../../common/result.js'
-import { withinSeconds, type Awaitable } from '../async/callback-deadline.js'
+import { withinSeconds, type Awaitable } from '../async/deadline.js'
 
 /** Anything but `true` refuses the id. */
 export type Accept = (id: string) => Awaitable<boolean>

@@ -98,7 +98,10 @@ export class CredentialReader {
   }
 
   /** Gives a promise only where it has to wait for keys or for a signature check. */
-  identify(credential: unknown, isFromUrl: boolean): Caller | Promise<Caller> {
+  identify(
+    credential: unknown,
+    context?: { isFromUrl?: boolean | undefined },
+  ): Caller | Promise<Caller> {
     if (!isTokenText(credential)) {
       return { kind: 'refused', result: rejectNonToken(credential, 'A credential is required') }
     }
@@ -106,7 +109,7 @@ export class CredentialReader {
     const known = this.#cache?.find(credential, now, 'bearer')
     if (known) return known
 
-    const attempt = this.#attempt(credential, isFromUrl, now)
+    const attempt = this.#attempt(credential, context?.isFromUrl ?? false, now)
     return 'verdict' in attempt ? this.#judge(attempt) : attempt.then(this.#judge)
   }
 

@@ -48,7 +48,7 @@ export function createAuthGate(auth: Authenticator, options: RequireAuthOptions 
       guard.optional && rejection.code === 'missing-token' ? undefined : authRefusal(rejection),
     settleFor: (method, result) =>
       accounts && result.ok && result.authMode !== 'service' && !isSafeMethod(method)
-        ? () => accounts.settleQuietly(result.id)
+        ? accounts.beginWrite(result.id)
         : undefined,
     privacyFor(request, result) {
       if (!result.ok && !hasCookies) return undefined

@@ -1,6 +1,6 @@
 import { checkOptionNames, invalidOption, kindOf } from '../../common/options.js'
 import { readSetting } from '../../common/settings.js'
-import type { Awaitable } from '../async/callback-deadline.js'
+import type { Awaitable } from '../async/deadline.js'
 
 /** Gives the provider's JWT from the provider's own cookie, or `null`. It throws if it can't tell. */
 export type FindLogin = (headers: Headers) => Awaitable<string | null | undefined>

@@ -7,7 +7,7 @@ import type { Accounts } from '../accounts/accounts.js'
 import { admit, type AdmissionSettings } from '../admission/admit.js'
 import { admitLoginCookie } from '../admission/cookies.js'
 import { DEFAULT_GUARD, type Guard } from '../admission/guard-options.js'
-import { withinSeconds } from '../async/callback-deadline.js'
+import { withinSeconds } from '../async/deadline.js'
 import type { Caller } from '../credentials/callers.js'
 import type { CredentialReader } from '../credentials/credential-reader.js'
 import { readCookie, withoutOddCookies } from './cookie-header.js'
@@ -96,7 +96,7 @@ export class Cookies {
       return reject('mode-not-allowed', 'A page on another origin may not set the cookie')
     }
     const caller = this.reader.identifyGuestCookie(token, this.#audience, this.maxAgeSeconds)
-    const guest = await admit(caller, DEFAULT_GUARD, this.settings, '')
+    const guest = await admit(caller, { guard: DEFAULT_GUARD }, this.settings)
     if (!guest.ok) return guest
     const secure = isSecure(request, this.options.trustedOrigins) ? '; Secure' : ''
     const names = secure ? this.#secureNames : this.#plainNames
@@ -126,7 +126,7 @@ export class Cookies {
     try {
       const token = await this.#awaitToken(asked).catch(failAs('cookies.login failed'))
       // As from an address: API keys and service secrets are not even compared.
-      if (token) caller = await this.reader.identify(token, true)
+      if (token) caller = await this.reader.identify(token, { isFromUrl: true })
       if (caller) login = await admitLoginCookie(caller, guard, this.accounts, this.settings)
     } catch (error) {
       return refuseFailure(this.settings.report, error)
@@ -155,6 +155,6 @@ export class Cookies {
     const caller = this.reader.identifyGuestCookie(token, this.#audience, this.maxAgeSeconds)
     // The page shows another guest by now, whose own token has yet to arrive.
     if (caller.kind === 'token' && caller.result.id !== id) return undefined
-    return admit(caller, guard, this.settings, '')
+    return admit(caller, { guard }, this.settings)
   }
 }

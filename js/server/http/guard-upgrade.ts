@@ -3,12 +3,7 @@ import type { Duplex } from 'node:stream'
 import { invalidOption, kindOf } from '../../common/options.js'
 import type { Authenticated } from '../../common/result.js'
 import { isEdge } from '../../common/runtime.js'
-import {
-  Guard,
-  readGuardOptions,
-  RecheckGuard,
-  type GuardOptions,
-} from '../admission/guard-options.js'
+import { Guard, readGuardOptions, type GuardOptions } from '../admission/guard-options.js'
 import { checkAuthenticator } from './auth-gate.js'
 import { authRefusal } from './refusal.js'
 import { replyText } from './reply.js'
@@ -54,7 +49,7 @@ export function guardUpgrade(
   }
   const given = readGuardOptions('guardUpgrade', options, ['recheckSeconds'])
   const guard = new Guard({ ...given, queryParam: given.queryParam ?? 'token' })
-  const recheckGuard = new RecheckGuard(guard)
+  const recheckGuard = guard.forRechecks()
 
   // Outside the listener, so that an open socket doesn't keep its whole request alive.
   function watch(start: StartWatch, socket: Duplex, user: Authenticated, credentials: RequestLike) {

@@ -5,9 +5,15 @@ import type { Rejection } from '../../common/result.js'
 import type { Asker } from '../accounts/id-state.js'
 import type { BadProof, LinkInput, LinkReport } from '../accounts/link.js'
 import type { SignUpIds } from '../accounts/sign-up-ids.js'
-import type { Alarms } from '../admission/alarms.js'
+import type { RecheckSignals } from '../admission/recheck-signals.js'
 import type { Clock } from '../credentials/clock.js'
 import type { Cookies } from './cookies.js'
+
+/**
+ * Settles the id. It never rejects, and may be called again. With `mayGoOn` the handler may still
+ * be running, so the id is settled a few more times, and the promise resolves after the last.
+ */
+export type EndWrite = (ending?: { mayGoOn?: boolean }) => Promise<void>
 
 export interface AccountAccess {
   cookies: Cookies | undefined
@@ -15,8 +21,8 @@ export interface AccountAccess {
   link(token: unknown, input: LinkInput): Promise<LinkReport | Rejection | BadProof>
   identifyAsker(token: string): Promise<Asker | Rejection>
   statesOf(ids: readonly string[], asker: Asker): Promise<IdState[] | Rejection>
-  /** `settle`, for a caller that has nobody to tell of a failure. It never rejects. */
-  settleQuietly(id: string): Promise<void>
+  /** Call it when a write is admitted, and what it gives when the handler has ended. */
+  beginWrite(id: string): EndWrite
   /** From now on, pending work is finished about once a minute. */
   scheduleSweeps(): void
   /** For the provider with this issuer. */
@@ -25,7 +31,7 @@ export interface AccountAccess {
 
 export interface Internals {
   clock: Clock
-  alarms: Alarms
+  signals: RecheckSignals
   accounts: AccountAccess | undefined
 }
 

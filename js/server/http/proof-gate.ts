@@ -2,10 +2,7 @@
 import { checkOptionalFunction, checkOptionNames, systemClock } from '../../common/options.js'
 import { reject, type Proven, type Rejection } from '../../common/result.js'
 import { createReport, storeFailed, type AuthEvent } from '../../common/events.js'
-import {
-  checkTimeoutSeconds,
-  DEFAULT_CALLBACK_TIMEOUT_SECONDS,
-} from '../async/callback-deadline.js'
+import { checkTimeoutSeconds, DEFAULT_CALLBACK_TIMEOUT_SECONDS } from '../async/deadline.js'
 import { createAcceptCheck, type Accept } from '../credentials/accept.js'
 import { createSignUpProofVerifier, type SignUpProofRules } from '../credentials/sign-up-proof.js'
 import { openStore, type ProofClaim, type Store } from '../revocations/store.js'

@@ -1,13 +1,13 @@
 // What `guardUpgrade` and `watch` share: the watch, and the look at the id once the socket has ended.
 import { systemClock } from '../../common/options.js'
 import type { Authenticated, AuthResult, Rejection } from '../../common/result.js'
-import { Alarms } from '../admission/alarms.js'
+import { RecheckSignals } from '../admission/recheck-signals.js'
 import { CredentialWatch } from '../admission/watch.js'
 import type { Internals } from './internals.js'
 
 const WITHOUT_INTERNALS: Internals = {
   clock: { now: systemClock, toleranceSeconds: 0 },
-  alarms: new Alarms(),
+  signals: new RecheckSignals(),
   accounts: undefined,
 }
 
@@ -19,14 +19,14 @@ export type StartWatch = (
 
 /** Call it before the credential's first check, so that nothing between the two is missed. */
 export function prepareWatch(internals: Internals | undefined, recheckSeconds: number): StartWatch {
-  const { clock, alarms, accounts } = internals ?? WITHOUT_INTERNALS
-  const alarmsBefore = alarms.count
+  const { clock, signals, accounts } = internals ?? WITHOUT_INTERNALS
+  const signalsBefore = signals.count
   return (user, recheck, onEnd) => {
-    const settle = () => void (user.authMode === 'service' || accounts?.settleQuietly(user.id))
+    const settle = () => void (user.authMode === 'service' || accounts?.beginWrite(user.id)())
     const watch = new CredentialWatch(user, recheck, {
       clock,
-      alarms,
-      alarmsBefore,
+      signals,
+      signalsBefore,
       recheckSeconds,
       // What it throws is the app's own bug, and surfaces as it would from any async listener.
       onEnd: (rejection) => void (async () => onEnd(rejection))().finally(settle),

@@ -1,6 +1,6 @@
 import type { Fetch } from '../keys/download.js'
 import type { KeyInput } from '../keys/key-text.js'
-import type { Awaitable } from '../async/callback-deadline.js'
+import type { Awaitable } from '../async/deadline.js'
 
 /** What a provider's tokens may be signed with. `Ed25519` is another name for `EdDSA`. */
 export type Algorithm = `${'RS' | 'PS' | 'ES'}${256 | 384 | 512}` | 'EdDSA' | 'Ed25519'

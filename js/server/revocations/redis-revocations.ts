@@ -1,6 +1,6 @@
 // The revocation reads of all requests that arrive together, as one read with one deadline.
 import { createBatcher } from '../async/batch.js'
-import type { Deadline } from '../async/deadline.js'
+import type { StoreDeadline } from '../async/deadline.js'
 import { afterThisTurnsChecks } from '../checks/index.js'
 import type { ReadKeys } from './redis-reads.js'
 import type { StoreOperations } from './store.js'
@@ -15,7 +15,7 @@ const MOST_REQUESTS_IN_A_BATCH = 500
 export function createRevocationFinder(
   readKeys: ReadKeys,
   keyOf: KeyOf,
-  inTime: Deadline,
+  inTime: StoreDeadline,
 ): StoreOperations['findRevocations'] {
   const ask = createBatcher<Question, Answer>(
     async (questions) => {

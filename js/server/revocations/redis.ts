@@ -3,8 +3,7 @@
 //   <prefix>v1:token:<fingerprint>   "1"; expires
 //   <prefix>v1:user:<id>             Unix seconds in decimal; stays
 import { checkOptionNames, invalidOption, kindOf } from '../../common/options.js'
-import { checkTimeoutSeconds } from '../async/callback-deadline.js'
-import { createDeadline } from '../async/deadline.js'
+import { checkTimeoutSeconds, createStoreDeadline } from '../async/deadline.js'
 import { openClient, readText, type RedisClient } from './redis-client.js'
 import { createKeyReader } from './redis-reads.js'
 import { createRevocationFinder } from './redis-revocations.js'
@@ -51,7 +50,7 @@ const CLOCK_MARGIN_SECONDS = 60
 export function redisStore(client: RedisClient, options: RedisStoreOptions = {}): Store {
   const redis = openClient(client)
   const { prefix, timeoutSeconds } = readOptions(options)
-  const inTime = createDeadline('Redis', timeoutSeconds)
+  const inTime = createStoreDeadline('Redis', timeoutSeconds)
   const key = (kind: 'proof' | 'token' | 'user', name: string) => `${prefix}v1:${kind}:${name}`
   const run = async (script: string, key: string, ...args: string[]) =>
     readText(await redis.evaluate(script, [key], args))

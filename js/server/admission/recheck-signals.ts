@@ -3,18 +3,18 @@ import { isEdge } from '../../common/runtime.js'
 import { foldId } from '../accounts/row-format.js'
 
 /** Tells the watches in this process to check again now, without waiting for their turn. */
-export class Alarms {
+export class RecheckSignals {
   /** Lets a watch see whether it missed one while its first check was under way. */
   count = 0
   readonly #listeners = new Map<string, Set<() => void>>()
 
-  ringForId(id: string): void {
-    this.#ring(idKey(id))
+  notify(id: string): void {
+    this.#send(idKey(id))
   }
 
   /** For all tokens of one login or guest. Its account's id is not known without the store. */
-  ringForToken(token: Authenticated): void {
-    this.#ring(subjectKey(token))
+  notifyToken(token: Authenticated): void {
+    this.#send(subjectKey(token))
   }
 
   /** Gives the function that ends it. */
@@ -32,7 +32,7 @@ export class Alarms {
     }
   }
 
-  #ring(key: string): void {
+  #send(key: string): void {
     this.count++
     for (const listener of [...(this.#listeners.get(key) ?? [])]) listener()
   }
