@@ -130,6 +130,82 @@ test(
   },
 )
 
+test(
+  "the app's request arrives as fetch would send it, but for the token",
+  inChromium,
+  async (t) => {
+    const echo = async (request) =>
+      Response.json({
+        url: request.url,
+        body: await request.text(),
+        headers: Object.fromEntries(request.headers),
+      })
+    const { page, signIn } = await openApp(t, { '/echo': echo })
+    await signIn('alice')
+    for (const init of [
+      {},
+      { headers: { accept: 'text/csv', 'accept-language': 'fr', 'cache-control': 'max-age=0' } },
+      { method: 'POST', body: 'Hallo' },
+      { method: 'POST', body: 'Hallo', headers: { 'content-language': 'de' } },
+    ]) {
+      const [plain, ours] = await page.evaluate(async (init) => {
+        const send = async (fetch) => {
+          // A router moves the page while the request waits for its token.
+          history.replaceState(null, '', '/')
+          const sending = fetch('echo?q=a+b', { ...init, cache: 'no-store', referrer: '' })
+          history.replaceState(null, '', '/elsewhere/')
+          return (await sending).json()
+        }
+        return [await send(fetch), await send(session.fetch)]
+      }, init)
+      const { authorization, cookie } = ours.headers
+      assert.deepEqual(ours, { ...plain, headers: { ...plain.headers, authorization, cookie } })
+    }
+  },
+)
+
+test('a write for a closed account is refused, with cookies and without', inChromium, async (t) => {
+  const blockCookies = () => {
+    const value = document.cookie
+    Object.defineProperty(document, 'cookie', { get: () => value, set() {} })
+  }
+  for (const [init, prepare] of [[{}], [{ credentials: 'omit' }], [{}, blockCookies]]) {
+    const { server, page, signIn } = await openApp(t)
+    await signIn('alice')
+    const id = await page.evaluate(() => session.getSnapshot().id)
+    if (prepare) await page.evaluate(prepare)
+    await server.auth.closeAccount(id)
+    const answer = await read(page, '/notes', { ...init, method: 'POST', body: 'late' })
+    assert.deepEqual([answer.code, server.notes], ['revoked', []])
+  }
+})
+
+test("one login's tag says nothing of a request with another's token", inChromium, async (t) => {
+  const { server, page, signIn } = await openApp(t)
+  await signIn('alice')
+  const headers = { authorization: `Bearer ${await server.sign({ sub: 'bob' })}` }
+  const asBob = await page.evaluate(async (headers) => {
+    await session.fetch('/notes')
+    return (await fetch('/notes', { headers })).json()
+  }, headers)
+  assert.equal(asBob.login, 'bob')
+})
+
+test("none of the session's own calls looks like a form", inChromium, async (t) => {
+  const posts = new Set()
+  function link(request, server) {
+    const { method, headers } = request
+    if (method === 'POST')
+      posts.add(`${headers.has('authorization')} ${headers.get('content-type')}`)
+    return server.handle(request)
+  }
+  const { page, signIn } = await openApp(t, { '/link': link }, { cookies: true })
+  await page.evaluate(() => session.getToken())
+  await signIn('alice')
+  // The call for the cookie has no bearer token, and the link has one.
+  assert.deepEqual([...posts].sort(), ['false application/json', 'true application/json'])
+})
+
 test('a keepalive request arrives as the page closes', inChromium, async (t) => {
   const { server, url, profile, signIn } = await openApp(t)
   for (const sub of [undefined, 'alice']) {

@@ -137,25 +137,68 @@ test('after its account is closed elsewhere, a device writes nothing under an id
   }
 })
 
-test('a page names its account on any origin, in a header that needs no CORS setting', async (t) => {
-  t.after(() => delete globalThis.location)
-  for (const page of [ORIGIN, 'https://www.example.com']) {
-    globalThis.location = new URL(page)
-    const { server, browser, id } = await signedIn()
-    let sent
-    const { session } = browser.openTab({
-      fetch(input, init) {
-        if (input === NOTES) sent = Object.fromEntries(init.headers)
-        return server.handle(new Request(input, init))
-      },
-    })
-    assert.equal(
-      (await session.fetch(NOTES, { headers: { 'content-language': 'de' } })).status,
-      200,
+/** A signed-in tab, and what it last gave to `fetch` for the API. */
+async function watchRequests() {
+  const { server, browser, id } = await signedIn()
+  const sent = {}
+  const { session } = browser.openTab({
+    fetch(url, init) {
+      if (url === NOTES) Object.assign(sent, init, { headers: Object.fromEntries(init.headers) })
+      return server.handle(new Request(url, init))
+    },
+  })
+  return { server, session, id, sent }
+}
+
+/** Where `fetch` runs, and the header that names the account there. http.test.mjs has pages. */
+const HOSTS = {
+  Node: [{}, 'x-local-first-account'],
+  'React Native': [{ navigator: { product: 'ReactNative' } }, 'x-local-first-account'],
+  Expo: [
+    { navigator: { product: 'ReactNative' }, location: new URL(ORIGIN) },
+    'x-local-first-account',
+  ],
+  'a worker': [{ location: new URL(ORIGIN) }, 'content-language'],
+  'another origin': [{ location: new URL('https://www.example.com') }, 'content-language'],
+}
+
+function setGlobals(t, globals) {
+  for (const [name, value] of Object.entries(globals)) {
+    const original = Object.getOwnPropertyDescriptor(globalThis, name)
+    Object.defineProperty(globalThis, name, { value, configurable: true })
+    t.after(() =>
+      original ? Object.defineProperty(globalThis, name, original) : delete globalThis[name],
     )
-    assert.deepEqual(Object.keys(sent), ['authorization', 'content-language'])
-    assert.match(sent['content-language'], /^de, x-account-\w+$/)
-    await server.auth.closeAccount(id)
-    assert.equal((await session.fetch(NOTES)).status, 401)
   }
+}
+
+for (const [host, [globals, carrier]] of Object.entries(HOSTS)) {
+  test(`in ${host}, a request names its account and keeps the app's headers`, async (t) => {
+    setGlobals(t, globals)
+    const { server, session, id, sent } = await watchRequests()
+    const headers = { accept: 'text/csv', 'cache-control': 'max-age=0', 'content-language': 'de' }
+    assert.equal((await session.fetch(NOTES, { headers })).status, 200)
+    assert.deepEqual(sent.headers, { ...sent.headers, ...headers })
+
+    await server.auth.closeAccount(id)
+    assert.equal((await session.fetch(NOTES, { method: 'POST', body: 'late' })).status, 401)
+    assert.deepEqual(Object.keys(sent.headers), ['authorization', carrier])
+  })
+}
+
+test("React Native's fetch gets no `cache` option, for which it would change the address", async (t) => {
+  setGlobals(t, HOSTS.Expo[0])
+  const { session, sent } = await watchRequests()
+  await session.fetch(NOTES)
+  assert.deepEqual([sent.cache, sent.headers['cache-control']], [undefined, 'no-cache, no-store'])
+})
+
+test("the tag of an older page counts, also behind the app's own language", async () => {
+  const { server, browser, id } = await signedIn()
+  const authorization = `Bearer ${await server.sign(browser.login)}`
+  const headers = { authorization, 'content-language': `de, x-account-${id.slice(-8)}` }
+  const status = async () => (await server.handle(new Request(NOTES, { headers }))).status
+  assert.equal(await status(), 200)
+  await server.auth.closeAccount(id)
+  assert.equal(await status(), 401)
 })

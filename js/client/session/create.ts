@@ -9,6 +9,7 @@ import { describe } from './decide/view.js'
 import { SESSION_LOADING } from './loading.js'
 import { readOptions } from './options.js'
 import type { Parts } from './parts.js'
+import { requestSession } from './request-session.js'
 import { fetchAsUser } from './requests.js'
 import { Sender } from './sender.js'
 import { restore, signOut } from './sign-out.js'
@@ -41,7 +42,7 @@ export function createLocalFirstSession(options: LocalFirstSessionOptions): Loca
   const session: LocalFirstSession & Connectable = {
     getSnapshot: () => (started(), snapshots.current),
     subscribe: (listener) => (started(), snapshots.subscribe(listener)),
-    fetch: (input, init) => fetchAsUser(started(), input, init),
+    fetch: (input, init) => fetchAsUser(requestSession(started()), input, init),
     getToken: async (options) => getToken(started(), readFlag('getToken', 'refresh', options)),
     watchToken(listener) {
       const { runner } = started()

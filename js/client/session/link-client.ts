@@ -3,13 +3,14 @@ import { systemClock } from '../../common/options.js'
 import { PROOF_FIELD } from '../../common/proof-wire.js'
 import { clientError } from '../error.js'
 import { within } from '../timers.js'
-import type { IdStates } from './decide/state.js'
 import type { Fetch } from './types.js'
 
 const CLOCK_SLACK_SECONDS = 5
 const ASK_TIMEOUT_SECONDS = 5
 // The app's `onMerge` runs within it.
 const LINK_TIMEOUT_SECONDS = 30
+
+export type IdStates = Record<string, IdState | undefined>
 
 interface Reply {
   status: number
@@ -97,21 +98,18 @@ export class LinkClient {
 
   /** Has the server set a guest's `HttpOnly` cookie, and gives the name of the readable one. */
   async setCookie(cookieToken: string): Promise<string> {
-    const body = JSON.stringify({ link: false, cookieToken })
-    const init = { method: 'POST', body, credentials: 'include' } as const
-    const reply = await this.call(ASK_TIMEOUT_SECONDS, this.url, init)
+    const fields = { link: false, cookieToken }
+    const reply = await this.post(ASK_TIMEOUT_SECONDS, fields, undefined, 'include')
     if (!reply.cookies?.idCookie) throw failure(reply)
     return reply.cookies.idCookie
   }
 
-  private post(seconds: number, fields: object, token?: string): Promise<Reply> {
-    // With no header, a call to another origin needs no preflight.
-    const headers = token && {
-      authorization: `Bearer ${token}`,
-      'content-type': 'application/json',
-    }
-    const init = { method: 'POST', body: JSON.stringify(fields), ...(headers && { headers }) }
-    return this.call(seconds, this.url, init)
+  private post(seconds: number, fields: object, token?: string, credentials?: 'include') {
+    // Unlabelled, the body would go as `text/plain`, which CSRF checks take for a form.
+    const headers: Record<string, string> = { 'content-type': 'application/json' }
+    if (token) headers.authorization = `Bearer ${token}`
+    const init = { method: 'POST', headers, body: JSON.stringify(fields) }
+    return this.call(seconds, this.url, credentials ? { ...init, credentials } : init)
   }
 
   private call(seconds: number, url: string, init: RequestInit): Promise<Reply> {

@@ -3,8 +3,10 @@ import {
   ACCOUNT_HEADER,
   ACCOUNT_TAG_HEADER,
   ACCOUNT_TAG_PREFIX,
+  accountTagCookie,
 } from '../../common/account-wire.js'
 import { reject, type Rejection } from '../../common/result.js'
+import { readCookie } from './cookie-header.js'
 import {
   HEADER_SEPARATOR,
   readAuthorization,
@@ -76,7 +78,15 @@ export function findCredential(
 export function readShownAccount(request: RequestLike): string {
   const tags = readHeader(request, ACCOUNT_TAG_HEADER).toLowerCase()
   const at = tags.lastIndexOf(ACCOUNT_TAG_PREFIX)
-  return at < 0 ? readHeader(request, ACCOUNT_HEADER) : tags.slice(at).split(/[\s,]/, 1).join()
+  if (at >= 0) return tags.slice(at).split(/[\s,]/, 1).join()
+  return readHeader(request, ACCOUNT_HEADER) || readTagCookie(request)
+}
+
+function readTagCookie(request: RequestLike): string {
+  const cookies = readHeader(request, 'cookie')
+  if (!cookies.includes(ACCOUNT_TAG_PREFIX)) return ''
+  // The header ends with the token, whose end is all that the cookie's name takes.
+  return readCookie(cookies, accountTagCookie(readHeader(request, 'authorization'))) ?? ''
 }
 
 /** A copy of just what `authenticate` reads, to check the same credential again later. */
