@@ -1,10 +1,9 @@
 // The workflow's last step. Platform packages go first, so that the main one never lacks a binary.
 import { inspect } from './inspect.mjs'
 import { packRelease, releaseVersion } from './pack.mjs'
-import { publishPackages } from './publish-packages.mjs'
+import { publishPackages, usualDestination } from './publish-packages.mjs'
 import { scratchFolder } from './scratch.mjs'
 import { targets } from './targets.mjs'
-import { output } from './tools.mjs'
 
 const tag = `v${releaseVersion()}`
 if (process.env.GITHUB_REF !== `refs/tags/${tag}`) {
@@ -15,5 +14,4 @@ if (process.env.GITHUB_REF !== `refs/tags/${tag}`) {
 
 targets.forEach(inspect)
 const { platforms, main } = packRelease(scratchFolder())
-const registry = output('npm', ['config', 'get', 'registry']).trim()
-publishPackages([...platforms, main], { registry, token: process.env.NPM_TOKEN, provenance: true })
+publishPackages([...platforms, main], { ...usualDestination(), provenance: true })

@@ -9,7 +9,7 @@ import { inspect } from './inspect.mjs'
 import { pnpmProgram } from './installers.mjs'
 import { lintTarball } from './lint-tarball.mjs'
 import { packRelease } from './pack.mjs'
-import { publishPackages } from './publish-packages.mjs'
+import { rehearsePublishing } from './rehearse-publishing.mjs'
 import { createApp, scratchFolder } from './scratch.mjs'
 import { hostTarget, readManifest, targets } from './targets.mjs'
 import { output } from './tools.mjs'
@@ -85,11 +85,7 @@ lintTarball(main)
 const env = bareEnvironment()
 
 await withRegistry(async (registry) => {
-  // npm won't publish without a token, though this registry asks for none.
-  const destination = { registry: registry.url, token: 'rehearsal', provenance: false }
-  publishPackages(platforms.slice(0, 1), destination)
-  // As after a release that broke off: the first package is there already.
-  publishPackages([...platforms, main], destination)
+  await rehearsePublishing([...platforms, main], registry.url)
 
   for (const command of [npmInstall(), pnpmAdd()]) {
     useInstalled(install(registry, command, hostTarget()), ENTRIES_WITHOUT_PEERS, env)
