@@ -13,5 +13,6 @@ export function installDependencies(folder) {
   const locked = existsSync(join(cwd, 'package-lock.json'))
   const list = locked ? 'package-lock.json' : 'package.json'
   if (modifiedAt('node_modules/.package-lock.json') >= modifiedAt(list)) return
-  run('npm', [locked ? 'ci' : 'install', '--ignore-scripts', '--include=dev'], { cwd })
+  const flags = ['--ignore-scripts', '--include=dev', '--prefer-offline', '--no-audit', '--no-fund']
+  run('npm', [locked ? 'ci' : 'install', ...flags], { cwd })
 }

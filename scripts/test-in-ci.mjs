@@ -1,17 +1,17 @@
 // node scripts/test-in-ci.mjs [file…]
 // Runs the tests as a fresh clone would: in a copy with no extras, no WebAssembly module, no
-// database and CI unset. Files that skip something there then run in the checkout, which has it all.
-// So a test that needs an extra without saying so fails, and most files still run only once.
+// database and CI unset. The tests that are skipped there then run in the checkout, which has it all.
+// So a test that needs an extra without saying so fails, and each test still runs only once.
 // A test that lacks something must be skipped, and not left out, or it never runs in CI.
-import { cpSync, existsSync, mkdtempSync, readFileSync, realpathSync, rmSync } from 'node:fs'
-import { tmpdir } from 'node:os'
+import { cpSync, existsSync, readFileSync } from 'node:fs'
 import { join, relative } from 'node:path'
 import { build } from 'esbuild'
 import { testFiles } from './files.mjs'
+import { scratchFolder } from './release/scratch.mjs'
 import { root, run } from './run.mjs'
 
 /** What `scripts/setup.mjs` gives a fresh clone, and is too slow to make again. */
-const INSTALLED = ['node_modules', 'local-first-identity.node']
+const INSTALLED = ['node_modules', 'local-first-identity.node', 'dist']
 
 /**
  * Tests and their helpers are all .mjs files, and esbuild may have no loader for the rest.
@@ -31,29 +31,27 @@ function copyAsFreshClone(clone) {
     if (path === '' || !existsSync(join(root, path))) continue
     cpSync(join(root, path), join(clone, path), { recursive: true, verbatimSymlinks: true })
   }
+  // This takes the WebAssembly module out of dist.
   run(process.execPath, ['scripts/build.mjs', 'js'], { cwd: clone })
 }
 
 /**
- * @param {string[]} files
- * @returns {string[]} the files in which skipped tests are defined
+ * @param {string} folder the checkout or its copy
+ * @param {string[]} args
+ * @param {NodeJS.ProcessEnv} env
+ * @returns {import('./skip-reporter.mjs').Outcome[]}
  */
-function testInFreshClone(files) {
-  const folder = realpathSync(mkdtempSync(join(tmpdir(), 'fresh-clone-')))
-  const [clone, skips] = [join(folder, 'clone'), join(folder, 'skips')]
-  try {
-    copyAsFreshClone(clone)
-    const flags = [
-      '--test-reporter=./scripts/skip-reporter.mjs',
-      `--test-reporter-destination=${skips}`,
-    ]
-    const env = { ...process.env, CI: undefined, DATABASE_URL: undefined }
-    run(process.execPath, ['scripts/test.mjs', ...flags, ...files], { cwd: clone, env })
-    const lines = readFileSync(skips, 'utf8').split('\n').filter(Boolean)
-    return [...new Set(lines)].map((file) => relative(clone, file))
-  } finally {
-    rmSync(folder, { recursive: true, force: true })
-  }
+function runTests(folder, args, env) {
+  const report = join(scratchFolder(), 'outcomes')
+  const flags = [
+    '--test-reporter=./scripts/skip-reporter.mjs',
+    `--test-reporter-destination=${report}`,
+  ]
+  run(process.execPath, ['scripts/test.mjs', ...flags, ...args], { cwd: folder, env })
+  const lines = readFileSync(report, 'utf8').split('\n').filter(Boolean)
+  return lines
+    .map((line) => JSON.parse(line))
+    .map((outcome) => ({ ...outcome, file: relative(folder, outcome.file) }))
 }
 
 /**
@@ -88,12 +86,22 @@ const files = asked.length > 0 ? asked : testFiles()
 const tests = await withImports(files)
 
 console.log(`Running ${files.length} test files as in a fresh clone`)
-const skipping = testInFreshClone(files)
-const stray = skipping.find((source) => !tests.some(({ imports }) => imports.has(source)))
-if (stray) throw new Error(`A test in ${stray} was skipped, but no test file imports that`)
+const clone = scratchFolder()
+copyAsFreshClone(clone)
+const first = runTests(clone, files, { ...process.env, CI: undefined, DATABASE_URL: undefined })
+const skipped = first.filter(({ isSkipped }) => isSkipped)
 
-const again = tests
-  .filter(({ imports }) => skipping.some((source) => imports.has(source)))
-  .map(({ file }) => file)
-console.log(`Running ${again.length} of them again, with the extras and the database`)
-if (again.length > 0) run(process.execPath, ['scripts/test.mjs', ...again])
+if (skipped.length > 0) {
+  console.log(`Running the ${skipped.length} skipped tests, with the extras and the database`)
+  const holders = tests.filter(({ imports }) => skipped.some(({ file }) => imports.has(file)))
+  const patterns = skipped.map(
+    ({ name }) => `--test-name-pattern=^${name.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&')}$`,
+  )
+  const second = runTests(root, [...patterns, ...holders.map(({ file }) => file)], process.env)
+
+  const hasRun = (/** @type {(typeof skipped)[number]} */ { file, name }) =>
+    second.some((each) => each.file === file && each.name === name && !each.isSkipped)
+  const left = skipped.filter((each) => !hasRun(each)).map(({ file, name }) => `${file}: ${name}`)
+  if (left.length > 0) throw new Error(`These tests ran in neither place:\n${left.join('\n')}`)
+}
+console.log('Every test has run and passed')

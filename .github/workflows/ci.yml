@@ -11,8 +11,13 @@ permissions:
 
 jobs:
   check:
+    strategy:
+      fail-fast: false
+      matrix:
+        stage: [rust, lint, test, install]
+    name: ${{ matrix.stage }}
     runs-on: ubuntu-24.04
-    timeout-minutes: 60
+    timeout-minutes: 40
     steps:
       - uses: actions/checkout@v6
         with:
@@ -20,4 +25,14 @@ jobs:
       - uses: actions/setup-node@v6
         with:
           node-version: 20
-      - run: bash .ci/run
+      - uses: actions/cache@v5
+        with:
+          path: |
+            ~/.npm
+            ~/.cargo/registry
+            target
+          key: ${{ matrix.stage }}-${{ hashFiles('**/Cargo.lock', '**/package-lock.json', 'src/**') }}
+          restore-keys: ${{ matrix.stage }}-
+      - run: bash .ci/run "$STAGE"
+        env:
+          STAGE: ${{ matrix.stage }}

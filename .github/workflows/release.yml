@@ -58,6 +58,20 @@ jobs:
           path: npm/${{ matrix.target }}/local-first-identity.node
           if-no-files-found: error
 
+  # An install from git compiles everything again, which is too slow for each pull request.
+  install-from-git:
+    runs-on: ubuntu-24.04
+    timeout-minutes: 30
+    steps:
+      - uses: actions/checkout@v6
+        with:
+          persist-credentials: false
+      - uses: actions/setup-node@v6
+        with:
+          node-version: 20
+      - run: node scripts/setup.mjs
+      - run: node scripts/release/check-install.mjs git
+
   rehearse:
     needs: build
     runs-on: ubuntu-24.04
@@ -79,7 +93,7 @@ jobs:
 
   publish:
     if: github.ref_type == 'tag'
-    needs: [check, rehearse]
+    needs: [check, install-from-git, rehearse]
     runs-on: ubuntu-24.04
     timeout-minutes: 30
     permissions:
@@ -99,6 +113,5 @@ jobs:
       - run: npm ci --ignore-scripts
       - run: node scripts/build.mjs js
       - run: npm run build:wasm
+      # npm signs in as the packages' trusted publisher, which `npm run release:create` sets up.
       - run: node scripts/release/publish.mjs
-        env:
-          NPM_TOKEN: ${{ secrets.NPM_TOKEN }}

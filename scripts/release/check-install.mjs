@@ -1,5 +1,5 @@
 // Installs the package outside the checkout, as users do, and uses it. Arguments name the checks
-// to run; with none it runs all.
+// to run. With none it runs all but `git`, which compiles everything again.
 import { root } from '../run.mjs'
 import { checkBundles } from './install/bundle.mjs'
 import { checkShop, checkTutorial } from './install/driven-apps.mjs'
@@ -12,12 +12,12 @@ import { scratchFolder } from './scratch.mjs'
 
 /** @type {Record<string, (packed: import('./pack.mjs').Packed) => void | Promise<void>>} */
 const checks = {
+  shop: checkShop,
+  tutorial: checkTutorial,
   pack: checkPack,
   peers: checkPeers,
   jest: checkJest,
   bundle: checkBundles,
-  tutorial: checkTutorial,
-  shop: checkShop,
   git: checkGit,
 }
 
@@ -29,4 +29,8 @@ if (unknown !== undefined) {
 }
 
 const packed = packFolder(root, scratchFolder())
-for (const name of asked.length > 0 ? asked : all) await checks[name]?.(packed)
+const chosen = all.filter((name) => (asked.length > 0 ? asked.includes(name) : name !== 'git'))
+// The first two only start a process, which then runs beside the other checks.
+const results = await Promise.allSettled(chosen.map(async (name) => checks[name]?.(packed)))
+const failures = results.flatMap((result) => (result.status === 'rejected' ? [result.reason] : []))
+if (failures.length > 0) throw new AggregateError(failures, 'An install check failed')

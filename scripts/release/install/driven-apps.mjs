@@ -1,12 +1,19 @@
 // Apps that a test file installs the tarball into, starts, and drives in Chromium.
-import { run } from '../../run.mjs'
+import { spawn } from 'node:child_process'
+import { once } from 'node:events'
+import { root } from '../../run.mjs'
 
-/** @type {(file: string) => (packed: import('../pack.mjs').Packed) => void} */
+/** @type {(file: string) => (packed: import('../pack.mjs').Packed) => Promise<void>} */
 const drivenBy =
   (file) =>
-  ({ tarball }) => {
+  async ({ tarball }) => {
     const args = ['--test', '--test-reporter=spec', file]
-    run(process.execPath, args, { env: { ...process.env, TARBALL: tarball } })
+    const env = { ...process.env, TARBALL: tarball }
+    const [status] = await once(
+      spawn(process.execPath, args, { cwd: root, env, stdio: 'inherit' }),
+      'exit',
+    )
+    if (status !== 0) throw new Error(`${file} failed`)
   }
 
 export const checkTutorial = drivenBy('__test__/manual/tutorial.mjs')
