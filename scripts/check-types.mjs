@@ -4,7 +4,7 @@ import { run } from './run.mjs'
 
 const examples = privatePackages('examples')
 
-run(process.execPath, ['scripts/extras.mjs', 'bench/peers', ...examples])
+run(process.execPath, ['scripts/extras.mjs', 'bench/peers', '__test__/jazz', ...examples])
 for (const folder of ['.', ...examples]) {
   run(process.execPath, ['node_modules/typescript/bin/tsc', '--noEmit', '-p', folder])
 }
