@@ -40,6 +40,7 @@ export function getPublicKeyBase64url(secret: Secret): string {
 
 /**
  * The id of the account that a local-first user founds in one app, in Jazz alpha.54 and later.
+ * Write a UUID with hyphens and nothing around it: jazz-tools hashes its other spellings as text.
  *
  * @example
  * const accountId = deriveAccountId(deriveUserId(secret), 'my-app')

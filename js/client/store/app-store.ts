@@ -3,6 +3,7 @@ import { utf8ToBytes } from '../libraries.js'
 import { toBase64url } from '../text.js'
 import { dropCopy } from './copy.js'
 import { getOrCreate } from './first-visit.js'
+import { findJazzGuest } from './jazz-guest.js'
 import { BARE_KEY, keyOfApp, loadFrom, Slot } from './slot.js'
 import type { AuthSecretStore } from './types.js'
 
@@ -12,9 +13,13 @@ interface JazzSlot {
   skip: Slot
 }
 
-/** The default store. It takes the app's key, else the first of Jazz's other keys that is filled. */
+/**
+ * The default store. It takes the app's key, else the first of Jazz's other keys that is filled.
+ * If all are empty, it copies the guest from Jazz's account records before it makes a new one.
+ */
 export function appStore(appId: string): AuthSecretStore {
   const own = new Slot(keyOfApp(appId))
+  const skipRecords = skipMark('selection', appId)
   let jazzSlots: JazzSlot[] | undefined
   const findOthers = async () => (jazzSlots ??= await findJazzSlots(appId))
 
@@ -25,7 +30,15 @@ export function appStore(appId: string): AuthSecretStore {
 
   return {
     loadSecret: async () => loadFrom(slotInUse(await findOthers())),
-    getOrCreateSecret: async () => getOrCreate(slotInUse(await findOthers())),
+    async getOrCreateSecret() {
+      const inUse = slotInUse(await findOthers())
+      const guest = inUse.read() === null && skipRecords.read() === null && findJazzGuest()
+      if (guest) {
+        own.write(guest)
+        skipRecords.write('true')
+      }
+      return getOrCreate(inUse)
+    },
     async saveSecret(secret) {
       const others = await findOthers()
       const inUse = slotInUse(others)
@@ -44,6 +57,8 @@ export function appStore(appId: string): AuthSecretStore {
       const inUse = slotInUse(others)
       const dropping = dropCopy(own.key)
       retireOthers(others, inUse)
+      // Jazz's guest must not take over after a sign-out, even if they were never copied.
+      if (findJazzGuest()) skipRecords.write('true')
       inUse.write(null)
       await dropping
     },
@@ -58,9 +73,12 @@ async function findJazzSlots(appId: string): Promise<JazzSlot[]> {
   }
   return Object.entries(keys).map(([name, key]) => ({
     slot: new Slot(key),
-    skip: new Slot(`local-first-identity:v1:skip-${name}-key:${encodeURIComponent(appId)}`),
+    skip: skipMark(name, appId),
   }))
 }
+
+const skipMark = (name: string, appId: string): Slot =>
+  new Slot(`local-first-identity:v1:skip-${name}-key:${encodeURIComponent(appId)}`)
 
 /** Where Jazz keeps the secret from about alpha.54. */
 async function hashedKey(appId: string | null): Promise<string> {
