@@ -55,6 +55,8 @@ test('a missing part is named', () => {
   refuses(() => adapters.supabaseProvider(auth), /without auth\.getSession$/)
   const amplify = withMethods('fetchAuthSession', 'signOut')
   refuses(() => adapters.amplifyProvider(amplify), /without Hub\.listen$/)
+  const withToken = { ...amplify, tokenProvider: 'a token' }
+  refuses(() => adapters.amplifyProvider(withToken), /without tokenProvider\.getTokens$/)
 })
 
 test('auth0Provider refuses options that would change what it is given', () => {

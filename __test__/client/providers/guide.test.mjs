@@ -101,7 +101,7 @@ test("the guide's stand-in", inChromium, async (t) => {
     assert.deepEqual(await caller(other), { id, authMode: 'external' })
 
     await page.evaluate(() => localStorage.removeItem('stand-in-user'))
-    await assert.rejects(caller(page))
+    await assert.rejects(caller(page), /session has ended/)
     await untilStatus(page, 'session-ended')
   })
 

@@ -58,16 +58,16 @@ describe('the SDKs', { ...withSdks, concurrency: 3 }, () => {
   })
 
   const REFUSALS = [
-    [firebase, 'QUOTA_EXCEEDED', 'INVALID_REFRESH_TOKEN'],
-    [amplify, 'InvalidLambdaResponseException', 'RefreshTokenReuseException'],
-    [supabase, 'over_request_rate_limit'],
+    [firebase, 'QUOTA_EXCEEDED', /quota-exceeded/, 'INVALID_REFRESH_TOKEN'],
+    [amplify, 'InvalidLambdaResponseException', /Refused/, 'RefreshTokenReuseException'],
+    [supabase, 'over_request_rate_limit', /AuthApiError/],
   ]
-  for (const [setup, passing, final] of REFUSALS) {
+  for (const [setup, passing, message, final] of REFUSALS) {
     test(`${setup.page}: ${passing} is an error, and no sign-out`, async (t) => {
       const { tab, service } = await asAlice(t, setup)
       service.endAllLogins()
       service.refusal = passing
-      await assert.rejects(tab.token(true))
+      await assert.rejects(tab.token(true), message)
       assert.ok(await tab.token())
       if (!final) return
       service.refusal = final
@@ -75,10 +75,61 @@ describe('the SDKs', { ...withSdks, concurrency: 3 }, () => {
     })
   }
 
+  // Each breaks something that the login does not depend on.
+  const UNRELATED_FAILURES = {
+    'amplify: an identity pool that fails': [
+      { ...amplify, hasIdentityPool: true },
+      (tab) =>
+        assert.rejects(
+          tab.run(() => window.sdk.fetchAuthSession()),
+          /Error/,
+        ),
+    ],
+    "supabase: a listener of the app's that throws": [
+      supabase,
+      (tab) =>
+        tab.run(() => {
+          window.sdk.auth.onAuthStateChange((event) => {
+            if (event !== 'INITIAL_SESSION') throw new Error('A bug in the app')
+          })
+        }),
+    ],
+    'firebase: a storage that takes no more': [
+      { ...firebase, isPerTab: true },
+      (tab) =>
+        tab.run(() => {
+          // Its quota is not that of localStorage, where the session keeps its record.
+          const { setItem } = Storage.prototype
+          Storage.prototype.setItem = function (...entry) {
+            if (this === sessionStorage) throw new DOMException('Full', 'QuotaExceededError')
+            setItem.apply(this, entry)
+          }
+        }),
+    ],
+    'msal: a later redirect that failed': [
+      msal,
+      (tab) =>
+        tab.run(() => {
+          window.sdk.handleRedirectPromise = () => Promise.reject(new Error('access_denied'))
+        }),
+    ],
+  }
+  for (const [name, [setup, cause]] of Object.entries(UNRELATED_FAILURES)) {
+    test(`${name} keeps nobody from a token or a sign-out`, async (t) => {
+      const { tab, id } = await asAlice(t, setup)
+      const before = await tab.token()
+      await cause(tab)
+      assert.notEqual(await tab.run(() => window.session.getToken({ refresh: true })), before)
+      assert.deepEqual(await tab.caller(), { id, authMode: 'external' })
+      await tab.signOut()
+      await tab.shows({ status: 'guest', error: undefined })
+    })
+  }
+
   test('auth0: a dead refresh token ends the login, though a token is cached', async (t) => {
     const { tab, service } = await asAlice(t, { ...auth0, options: { useRefreshTokens: true } })
     service.isDown = true
-    await assert.rejects(tab.token(true))
+    await assert.rejects(tab.token(true), /Failed to fetch/)
     service.isDown = false
     assert.ok(await tab.token())
     service.endAllLogins()
@@ -117,7 +168,7 @@ describe('the SDKs', { ...withSdks, concurrency: 3 }, () => {
   test('msal: a refresh that fails on the network is an error, and no sign-out', async (t) => {
     const { tab, service } = await asAlice(t, msal)
     service.isDown = true
-    await assert.rejects(tab.token(true))
+    await assert.rejects(tab.token(true), /post_request_failed/)
     assert.ok(await tab.token())
   })
 

@@ -6,6 +6,7 @@ import type { LoadedClerk } from '@clerk/shared/types'
 import { getAuth } from '@firebase/auth'
 import { createClient } from '@supabase/supabase-js'
 import { fetchAuthSession, signOut } from 'aws-amplify/auth'
+import { cognitoUserPoolsTokenProvider } from 'aws-amplify/auth/cognito'
 import { Hub } from 'aws-amplify/utils'
 import type { SessionProvider } from 'local-first-identity/client'
 import {
@@ -38,6 +39,7 @@ export const providers: SessionProvider[] = [
   clerkProvider(new Clerk('key')),
   clerkProvider(loadedClerk),
   amplifyProvider({ fetchAuthSession, signOut, Hub }),
+  amplifyProvider({ tokenProvider: cognitoUserPoolsTokenProvider, signOut, Hub }),
 ]
 
 // Each of these would compile if its SDK's types had not been found.

@@ -2,10 +2,21 @@ import type { SessionProvider } from '../../common/session-wire.js'
 import { checkSdk } from './check-sdk.js'
 import { oneAtATime } from './one-at-a-time.js'
 
-interface Amplify {
-  fetchAuthSession(options: { forceRefresh: boolean }): Promise<{
-    tokens?: { accessToken: { toString(): string } } | undefined
-  }>
+interface Tokens {
+  accessToken: { toString(): string }
+}
+
+interface WithTokenProvider {
+  /** `cognitoUserPoolsTokenProvider`, from `aws-amplify/auth/cognito`. */
+  tokenProvider: { getTokens(options: { forceRefresh: boolean }): Promise<Tokens | null> }
+}
+
+interface WithAuthSession {
+  /** With an identity pool, this also fetches AWS credentials, and fails without them. */
+  fetchAuthSession(options: { forceRefresh: boolean }): Promise<{ tokens?: Tokens | undefined }>
+}
+
+type Amplify = (WithTokenProvider | WithAuthSession) & {
   signOut(): Promise<void>
   Hub: {
     listen(channel: 'auth', listener: (message: { payload: { event: string } }) => void): () => void
@@ -25,18 +36,24 @@ const LOGIN_ENDED = [
  * Connects Amazon Cognito through Amplify, with its access tokens. Call `Amplify.configure` first.
  *
  * @example
- * createLocalFirstSession({ appId, linkUrl, provider: amplifyProvider({ fetchAuthSession, signOut, Hub }) })
+ * const provider = amplifyProvider({ tokenProvider: cognitoUserPoolsTokenProvider, signOut, Hub })
  */
 export function amplifyProvider(amplify: Amplify): SessionProvider {
   checkSdk(
-    'amplifyProvider takes { fetchAuthSession, signOut, Hub } from aws-amplify/auth and aws-amplify/utils',
+    'amplifyProvider takes { fetchAuthSession, signOut, Hub } or { tokenProvider, signOut, Hub } from aws-amplify',
     amplify,
-    ['fetchAuthSession', 'signOut', 'Hub.listen'],
+    [
+      hasTokenProvider(amplify) ? 'tokenProvider.getTokens' : 'fetchAuthSession',
+      'signOut',
+      'Hub.listen',
+    ],
   )
   return oneAtATime({
-    async getToken({ refresh }) {
+    async getToken({ refresh: forceRefresh }) {
       try {
-        const { tokens } = await amplify.fetchAuthSession({ forceRefresh: refresh })
+        const tokens = hasTokenProvider(amplify)
+          ? await amplify.tokenProvider.getTokens({ forceRefresh })
+          : (await amplify.fetchAuthSession({ forceRefresh })).tokens
         return tokens?.accessToken.toString() ?? null
       } catch (error) {
         if (LOGIN_ENDED.includes(Object(error).name)) return null
@@ -53,3 +70,6 @@ export function amplifyProvider(amplify: Amplify): SessionProvider {
       }),
   })
 }
+
+const hasTokenProvider = (amplify: Amplify): amplify is Amplify & WithTokenProvider =>
+  Object(amplify).tokenProvider !== undefined

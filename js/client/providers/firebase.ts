@@ -27,7 +27,11 @@ export function firebaseProvider(auth: FirebaseAuth): SessionProvider {
     const user = auth.currentUser
     if (!user || user.isAnonymous) return null
     try {
-      const token = await user.getIdToken(refresh)
+      const token = await user.getIdToken(refresh).catch((error: unknown) => {
+        // The SDK still has the new token in memory.
+        if (isStorageFailure(error)) return user.getIdToken()
+        throw error
+      })
       if (auth.currentUser === user) return token
     } catch (error) {
       // The SDK signs an expired or disabled user out by itself, but not this one.
@@ -46,4 +50,10 @@ export function firebaseProvider(auth: FirebaseAuth): SessionProvider {
     // `onAuthStateChanged` misses a sign-in that keeps the uid, as an anonymous user's does.
     subscribe: (onChange) => auth.onIdTokenChanged(() => void onChange()),
   }
+}
+
+/** Newer versions wrap the storage's own error, and older ones pass it on. */
+function isStorageFailure(error: unknown): boolean {
+  const { code, customData } = Object(error)
+  return !!customData?.originalError || !String(code).startsWith('auth/')
 }

@@ -44,7 +44,10 @@ export function supabaseProvider(client: SupabaseClient): SessionProvider {
   const { auth } = client
 
   async function getToken({ refresh }: { refresh: boolean }): Promise<string | null> {
-    const { data, error } = await (refresh ? auth.refreshSession() : auth.getSession())
+    const asking = refresh ? auth.refreshSession() : auth.getSession()
+    // The SDK returns its own errors. It throws those of the app's listeners, once it has stored
+    // the new token.
+    const { data, error } = await asking.catch(() => auth.getSession())
     // Another tab refreshed or signed out meanwhile, and the storage holds the outcome.
     if (error?.name === 'AuthRefreshDiscardedError' && refresh) return getToken({ refresh: false })
     if (error && !LOGIN_ENDED.includes(error.code ?? error.name)) throw error
@@ -53,9 +56,10 @@ export function supabaseProvider(client: SupabaseClient): SessionProvider {
   }
 
   async function signOut(): Promise<void> {
-    const { error } = await auth.signOut({ scope: 'local' })
+    const { error } = await auth.signOut({ scope: 'local' }).catch((error: unknown) => ({ error }))
     if (!error) return
-    // Offline, some versions drop the login and others keep it. All of them report an error.
+    // Offline, some versions drop the login and others keep it. All of them report an error,
+    // as they do if one of the app's listeners throws.
     const left = await auth.getSession()
     if (left.error || left.data.session) throw error
   }
