@@ -1,7 +1,7 @@
 import { checkOptionNames, checkText, invalidOption } from '../../common/options.js'
 import { normalizeSecret, type Secret } from '../local-first/secret.js'
 import { checkMethods, STORAGE_METHODS } from './check-methods.js'
-import { dropCopy } from './copy.js'
+import { dropCopiesOf, dropCopy } from './copy.js'
 import { getOrCreate } from './first-visit.js'
 import { BARE_KEY, keyOfApp, loadFrom, Slot } from './slot.js'
 import type { AuthSecretStore, BrowserAuthSecretStoreOptions as Options } from './types.js'
@@ -16,6 +16,8 @@ import type { AuthSecretStore, BrowserAuthSecretStoreOptions as Options } from '
  */
 export class BrowserAuthSecretStore implements AuthSecretStore {
   private readonly slot: Slot
+  /** Whether this is where a session's default store keeps one app's secret. */
+  private readonly isSlotOfApp: boolean
 
   /** Touches no storage, so it is safe during server rendering. */
   constructor(options: Options = {}) {
@@ -23,6 +25,7 @@ export class BrowserAuthSecretStore implements AuthSecretStore {
     const { storage } = options
     if (storage !== undefined) checkMethods('storage', storage, STORAGE_METHODS)
     this.slot = new Slot(chooseKey(options), storage)
+    this.isSlotOfApp = !storage && this.slot.key.startsWith(keyOfApp(''))
   }
 
   /** The stored secret, or `null` if there is none. */
@@ -48,9 +51,17 @@ export class BrowserAuthSecretStore implements AuthSecretStore {
   }
 
   private async write(secret: string | null): Promise<void> {
-    const dropping = dropCopy(this.slot.key)
+    const dropping = this.dropCopies()
     this.slot.write(secret)
     await dropping
+  }
+
+  /** Drops a session's copy of the stored secret, and leaves the copies of other secrets alone. */
+  private async dropCopies(): Promise<unknown> {
+    if (this.isSlotOfApp) return dropCopy(this.slot.key)
+    // A value that can't be read is no session's secret.
+    const stored = await this.loadSecret().catch(() => null)
+    return stored && dropCopiesOf(stored)
   }
 
   /** Short for `new BrowserAuthSecretStore(options).loadSecret()`. */

@@ -13,26 +13,41 @@ export interface Copy {
 const NAME = 'local-first-identity'
 const TIMEOUT_SECONDS = 10
 
-/** Gives nothing where IndexedDB is missing or blocked, and rejects only if it hangs. */
-async function transact<T>(use: (copies: IDBObjectStore) => IDBRequest<T>): Promise<T | undefined> {
+type Use<T> = (copies: IDBObjectStore) => IDBRequest<T>
+
+/** The error of a call that timed out, until IndexedDB answers again. */
+let hang: unknown
+
+/**
+ * Gives nothing where IndexedDB is missing or blocked, and rejects only if it hangs. After one
+ * deadline, later calls reject at once. They are still queued, so a secret that was dropped
+ * meanwhile is gone when IndexedDB wakes up.
+ */
+async function transact<T>(use: Use<T>): Promise<T | undefined> {
   if (!globalThis.document) return undefined
-  return within(TIMEOUT_SECONDS, 'IndexedDB', async () => {
-    let database: IDBDatabase | undefined
-    try {
-      const opening = indexedDB.open(NAME)
-      opening.onupgradeneeded = () => opening.result.createObjectStore(NAME)
-      await new Promise((resolve) => (opening.onsuccess = opening.onerror = resolve))
-      database = opening.result
-      const transaction = database.transaction(NAME, 'readwrite')
-      const request = use(transaction.objectStore(NAME))
-      await new Promise((resolve) => (transaction.oncomplete = transaction.onabort = resolve))
-      return request.result
-    } catch {
-      return undefined
-    } finally {
-      database?.close()
-    }
+  const running = runTransaction(use).finally(() => (hang = undefined))
+  if (hang) throw hang
+  return within(TIMEOUT_SECONDS, 'IndexedDB', () => running).catch((error: unknown) => {
+    throw (hang = error)
   })
+}
+
+async function runTransaction<T>(use: Use<T>): Promise<T | undefined> {
+  let database: IDBDatabase | undefined
+  try {
+    const opening = indexedDB.open(NAME)
+    opening.onupgradeneeded = () => opening.result.createObjectStore(NAME)
+    await new Promise((resolve) => (opening.onsuccess = opening.onerror = resolve))
+    database = opening.result
+    const transaction = database.transaction(NAME, 'readwrite')
+    const request = use(transaction.objectStore(NAME))
+    await new Promise((resolve) => (transaction.oncomplete = transaction.onabort = resolve))
+    return request.result
+  } catch {
+    return undefined
+  } finally {
+    database?.close()
+  }
 }
 
 export const readCopy = (appId: string): Promise<Copy | undefined> =>
@@ -41,8 +56,18 @@ export const readCopy = (appId: string): Promise<Copy | undefined> =>
 export const writeCopy = (appId: string, copy: Copy): Promise<unknown> =>
   transact((copies) => copies.put(copy, keyOfApp(appId))).catch(ignore)
 
-/** For the secret under this key of `localStorage`. One that names no app may be any app's. */
+/** For the secret under this key of `localStorage`. Only an app's own key has a copy. */
 export const dropCopy = (key: string): Promise<unknown> =>
-  transact((copies) => (key.startsWith(keyOfApp('')) ? copies.delete(key) : copies.clear())).catch(
-    ignore,
-  )
+  transact((copies) => copies.delete(key)).catch(ignore)
+
+/** For a key that names no app. Any app may have taken its secret from there. */
+export const dropCopiesOf = (secret: string): Promise<unknown> =>
+  transact((copies) => {
+    const request = copies.openCursor()
+    request.onsuccess = () => {
+      const cursor = request.result
+      if ((cursor?.value as Copy | undefined)?.secret === secret) cursor?.delete()
+      cursor?.continue()
+    }
+    return request
+  }).catch(ignore)
