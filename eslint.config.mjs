@@ -16,7 +16,7 @@ export default defineConfig(
   },
   {
     files: ['js/**'],
-    ignores: ['js/cli/**', 'js/client/libraries.ts'],
+    ignores: ['js/cli/**', 'js/client/crypto/noble.ts', 'js/client/phrase/libraries.ts'],
     rules: {
       '@typescript-eslint/no-restricted-imports': [
         'error',
@@ -29,7 +29,8 @@ export default defineConfig(
             },
             {
               group: ['@noble/*', '@scure/*'],
-              message: "Jest can't require an ES module. Import it through client/libraries.ts.",
+              message:
+                "Jest can't require an ES module. Import it in a file that scripts/bundle-libraries.mjs bundles.",
             },
           ],
         },

@@ -15,36 +15,35 @@ function licenceNotice(folder) {
   return `/*! ${name} ${version}\n\n${read('LICENSE').trim()}\n*/`
 }
 
-/** Replaces the CommonJS build of client/libraries.ts with one that requires no ES module. */
-export async function bundleLibraries() {
-  const { outputFiles, metafile } = await build({
-    absWorkingDir: root,
-    entryPoints: ['js/client/libraries.ts'],
-    bundle: true,
-    format: 'cjs',
-    target: 'es2022',
-    banner: { js: `'use strict'\n${TEXT_ENCODER}` },
-    legalComments: 'none',
-    preserveSymlinks: true,
-    metafile: true,
-    write: false,
-  })
-  const packages = Object.keys(metafile.inputs).flatMap(
-    (file) => /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(file)?.[0] ?? [],
-  )
-  const parts = [...Array.from(new Set(packages), licenceNotice), outputFiles[0]?.text]
-  writeFileSync(join(root, 'dist/cjs/client/libraries.js'), parts.join('\n'))
-  await replaceDynamicImport()
+// Which of the client's files Jest can't run as tsc compiles them, and what each needs.
+/** @type {Record<string, import('esbuild').BuildOptions>} */
+const FOR_JEST = {
+  // These import ES modules, so they get a copy of them.
+  'crypto/noble': { bundle: true },
+  'phrase/libraries': { bundle: true },
+  // tsc keeps `import()` in CommonJS, where Jest runs it only behind a flag.
+  'crypto/web-crypto': { supported: { 'dynamic-import': false } },
+  bytes: { banner: { js: `'use strict'\n${TEXT_ENCODER}` } },
 }
 
-/** tsc keeps `import()` in CommonJS, where Jest can run it only behind a flag. */
-async function replaceDynamicImport() {
-  await build({
-    absWorkingDir: root,
-    entryPoints: ['js/client/crypto/web-crypto.ts'],
-    outfile: 'dist/cjs/client/crypto/web-crypto.js',
-    format: 'cjs',
-    target: 'es2022',
-    supported: { 'dynamic-import': false },
-  })
+/** Replaces the CommonJS build of each of those files. */
+export async function bundleLibraries() {
+  for (const [name, options] of Object.entries(FOR_JEST)) {
+    const { outputFiles = [], metafile } = await build({
+      absWorkingDir: root,
+      entryPoints: [`js/client/${name}.ts`],
+      format: 'cjs',
+      target: 'es2022',
+      legalComments: 'none',
+      preserveSymlinks: true,
+      metafile: true,
+      write: false,
+      ...options,
+    })
+    const packages = Object.keys(metafile?.inputs ?? {}).flatMap(
+      (file) => /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(file)?.[0] ?? [],
+    )
+    const parts = [...Array.from(new Set(packages), licenceNotice), outputFiles[0]?.text]
+    writeFileSync(join(root, `dist/cjs/client/${name}.js`), parts.join('\n'))
+  }
 }

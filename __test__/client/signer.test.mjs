@@ -9,7 +9,7 @@ import { inChromium, newProfile, openTab } from '../support/browser.mjs'
 import { seededRandom } from '../support/random.mjs'
 import { vectors } from '../support/vectors.mjs'
 import { ALICE, fillStorage, plainStore, storageOf } from './helpers.mjs'
-import { splitBundle } from './split-bundle.mjs'
+import { hasNoble, splitBundle } from './split-bundle.mjs'
 
 const appId = 'app-of-the-signer'
 const BUILDS = {
@@ -106,7 +106,7 @@ async function openSplitPage(t, origin, { hasLazyChunk = true } = {}) {
   await profile.route('**/*', (route) => {
     const name = new URL(route.request().url()).pathname.slice(1)
     if (!files.has(name)) return route.fulfill({ contentType: 'text/html', body: PAGE })
-    if (!atOnce.includes(name)) loadedLater.push(name)
+    if (!atOnce.includes(name)) loadedLater.push(hasNoble(files.get(name)) ? 'noble' : name)
     if (!atOnce.includes(name) && !hasLazyChunk) return route.abort()
     return route.fulfill({ contentType: 'text/javascript', body: files.get(name) })
   })
@@ -124,7 +124,7 @@ for (const [origin, lazyChunks] of [
     const { page, loadedLater } = await openSplitPage(t, origin)
     const token = await page.evaluate(() => auth.getToken())
     assert.equal(addon.verifyLocalFirstIdentityProof(token, appId).id, ALICE.userId)
-    assert.equal(loadedLater.length, lazyChunks)
+    assert.deepEqual(loadedLater, Array(lazyChunks).fill('noble'))
   })
 }
 

@@ -31,3 +31,10 @@ export async function splitBundle(contents, resolveDir = import.meta.dirname) {
     atOnce: [...atOnce].map((path) => basename(path)),
   }
 }
+
+/**
+ * By the first digits of the curve's constant d, which no minifier removes.
+ *
+ * @param {string} code
+ */
+export const hasNoble = (code) => code.includes('52036cee2b6ffe73')

@@ -1,4 +1,5 @@
 import { isRecord, kindOf } from '../common/options.js'
+import { bytesToHex } from './bytes.js'
 import { clientError } from './error.js'
 import { fromBase64url } from './text.js'
 
@@ -23,8 +24,7 @@ function decodeClaims(token: string): unknown {
   try {
     const payload = /^[\w-]+\.([\w-]+)\.[\w-]*$/.exec(token)?.[1] ?? ''
     // Decodes UTF-8 without TextDecoder, which React Native lacks.
-    const escaped = Array.from(fromBase64url(payload), (byte) => byte.toString(16).padStart(2, '0'))
-    return JSON.parse(decodeURIComponent(`%${escaped.join('%')}`))
+    return JSON.parse(decodeURIComponent(bytesToHex(fromBase64url(payload), '%')))
   } catch {
     return undefined
   }

@@ -1,4 +1,4 @@
-export type Bytes = Uint8Array<ArrayBuffer>
+import type { Bytes } from '../bytes.js'
 
 export type HashName = 'SHA-1' | 'SHA-256' | 'SHA-512'
 

@@ -1,9 +1,9 @@
 // Hashes and Ed25519 by the host's WebCrypto, which a page need not download and which works off
 // the main thread. Older browsers, pages on plain HTTP, React Native and jsdom lack some or all of
 // it. There each function falls back on noble, which bundlers put in a chunk of its own.
-import { concatBytes, hexToBytes } from '../libraries.js'
+import { concatBytes, hexToBytes, type Bytes } from '../bytes.js'
 import { fromBase64url } from '../text.js'
-import type { Bytes, HashName, KeyPair } from './types.js'
+import type { HashName, KeyPair } from './types.js'
 
 // WebCrypto takes no bare seed. RFC 8410 wraps one in PKCS #8 by putting these bytes before it.
 const PKCS8_PREFIX = '302e020100300506032b657004220420'

@@ -1,5 +1,5 @@
 import { digest, keyPairFromSeed } from '../crypto/web-crypto.js'
-import { utf8ToBytes } from '../libraries.js'
+import { utf8ToBytes } from '../bytes.js'
 import {
   audienceInput,
   parseUuid,

@@ -1,6 +1,6 @@
 // What Jazz's local-first format hashes and signs. Mirrors src/local_first. It has no cryptography,
 // so that the synchronous functions (noble) and `DeviceKey` (WebCrypto) can both build on it.
-import { bytesToHex, concatBytes, hexToBytes, utf8ToBytes } from '../libraries.js'
+import { bytesToHex, concatBytes, hexToBytes, utf8ToBytes, type Bytes } from '../bytes.js'
 import { toBase64url } from '../text.js'
 import { readSecret, type Secret } from './secret.js'
 
@@ -14,15 +14,15 @@ const HYPHENATED_UUID = /^[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}$/i
 const WRAPPED_UUID = /^(?:urn:uuid:(.*)|\{(.*)\})$/
 
 /** The Ed25519 seed is the first 32 bytes of this input's SHA-512. */
-export const seedInput = (secret: Secret): Uint8Array<ArrayBuffer> =>
+export const seedInput = (secret: Secret): Bytes =>
   concatBytes(utf8ToBytes(SIGNING_DOMAIN), readSecret(secret))
 
 /** The user id is the UUID of this input's SHA-1. */
-export const userIdInput = (publicKey: Uint8Array): Uint8Array<ArrayBuffer> =>
+export const userIdInput = (publicKey: Uint8Array): Bytes =>
   concatBytes(utf8ToBytes(USER_ID_NAMESPACE), publicKey)
 
 /** An audience that is no UUID becomes the UUID of this input's SHA-1. Spaces are hashed too. */
-export const audienceInput = (name: string): Uint8Array<ArrayBuffer> =>
+export const audienceInput = (name: string): Bytes =>
   concatBytes(hexToBytes(DNS_NAMESPACE), utf8ToBytes(name))
 
 /** The usual spelling of a UUID, or nothing if `text` is none. */

@@ -1,5 +1,6 @@
+import type { Bytes } from '../bytes.js'
 import { digest, keyPairFromSeed } from '../crypto/noble.js'
-import type { Bytes, KeyPair } from '../crypto/types.js'
+import type { KeyPair } from '../crypto/types.js'
 import { seedInput, userIdInput, uuidFromSha1 } from './format.js'
 import type { Secret } from './secret.js'
 

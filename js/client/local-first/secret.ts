@@ -1,6 +1,7 @@
 // Mirrors src/local_first/secret.rs, messages included.
-import { isBytes, randomBytes } from '../libraries.js'
+import { isBytes } from '../../common/kinds.js'
 import { kindOf, usageError } from '../../common/options.js'
+import { randomBytes } from '../bytes.js'
 import {
   fromBase64url,
   MAX_PASTED_LENGTH,

@@ -1,4 +1,3 @@
-import { utf8ToBytes } from '../libraries.js'
 import {
   checkOptionNames,
   checkSeconds,
@@ -6,6 +5,7 @@ import {
   checkUnixSeconds,
   systemClock,
 } from '../../common/options.js'
+import { utf8ToBytes } from '../bytes.js'
 import { digest } from '../crypto/noble.js'
 import { toBase64url } from '../text.js'
 import { audienceInput, parseUuid, unsignedToken, uuidFromSha1 } from './format.js'

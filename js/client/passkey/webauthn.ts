@@ -1,4 +1,4 @@
-import { randomBytes } from '../libraries.js'
+import { randomBytes } from '../bytes.js'
 import { SECRET_BYTES } from '../local-first/secret.js'
 import { PasskeyBackupError } from './error.js'
 

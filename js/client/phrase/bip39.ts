@@ -1,6 +1,6 @@
 // BIP-39 for 32 bytes: their bits and a checksum byte, read 11 at a time. @scure/bip39 does this
 // too, but pins a second copy of the hashes, which would take the client past its size limit.
-import { sha256 } from '../libraries.js'
+import { sha256 } from './libraries.js'
 
 const checksum = (secret: Uint8Array): number => sha256(secret)[0]!
 

@@ -1,5 +1,5 @@
 // The only file that imports the word list, so a bundler drops both when no phrase is used.
-import { wordlist } from '../libraries.js'
+import { wordlist } from './libraries.js'
 import { kindOf } from '../../common/options.js'
 import { RecoveryPhraseError } from '../../common/recovery-phrase-error.js'
 import { readSecret, type Secret } from '../local-first/secret.js'

@@ -1,5 +1,5 @@
 // Mirrors src/phrase/suggest.rs, which gives the reason for each limit.
-import { utf8ToBytes } from '../libraries.js'
+import { utf8ToBytes } from '../bytes.js'
 
 const MAX_EDITS = 2
 const MAX_SUGGESTIONS = 5

@@ -1,5 +1,5 @@
 import { digest } from '../crypto/web-crypto.js'
-import { utf8ToBytes } from '../libraries.js'
+import { utf8ToBytes } from '../bytes.js'
 import { toBase64url } from '../text.js'
 import { dropCopy } from './copy.js'
 import { getOrCreate } from './first-visit.js'
