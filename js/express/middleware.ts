@@ -9,7 +9,8 @@ import { sendReply } from '../server/http/reply.js'
 import { createWellKnownRouter } from '../server/http/well-known.js'
 import type { Issuer } from '../server/issuer/issuer.js'
 import type { Authenticator } from '../server/http/types.js'
-import { afterEnd, keepPrivate } from './response-hooks.js'
+import { endWithAnswer } from './answer-end.js'
+import { keepPrivate } from './private-answer.js'
 
 type Next = (error?: unknown) => void
 
@@ -27,15 +28,15 @@ type ExpressRequest = IncomingMessage & Express.Request & { body?: unknown; orig
  * app.post('/publish', requireAuth(auth, { allow: ['external'] }), publish)
  */
 export function requireAuth(auth: Authenticator, options?: RequireAuthOptions): Middleware {
-  const { guard, refusalFor, settleFor, privacyFor } = createAuthGate(auth, options)
+  const { guard, refusalFor, beginWrite, privacyFor } = createAuthGate(auth, options)
   return (request: ExpressRequest, response, next) => {
     auth.authenticate(request, guard).then(
       (result) => {
         const refusal = result.ok ? undefined : refusalFor(result)
         if (refusal) return sendReply(response, refusal)
         request.auth = result.ok ? result : undefined
-        const settle = settleFor(request.method, result)
-        if (settle) afterEnd(response, settle)
+        const endWrite = beginWrite(request.method, result)
+        if (endWrite) endWithAnswer(response, endWrite)
         const privacy = privacyFor(request, result)
         if (privacy) keepPrivate(response, privacy)
         next()

@@ -1,7 +1,6 @@
 import type { Context, MiddlewareHandler } from 'hono'
 import { PROOF_HEADER } from '../common/proof-wire.js'
 import type { Authenticated, Proven } from '../common/result.js'
-import { isEdge } from '../common/runtime.js'
 import { makePrivate, type Privacy } from '../server/http/private-answer.js'
 import { createAuthGate, type RequireAuthOptions } from '../server/http/auth-gate.js'
 import { createProofGate, type RequireProofOptions } from '../server/http/proof-gate.js'
@@ -10,6 +9,7 @@ import type { Reply } from '../server/http/reply.js'
 import { createWellKnownRouter } from '../server/http/well-known.js'
 import type { Issuer } from '../server/issuer/issuer.js'
 import type { Authenticator } from '../server/http/types.js'
+import { endAfterAnswer } from './answer-end.js'
 import { readProofField } from './proof-field.js'
 
 /**
@@ -34,30 +34,20 @@ export function requireAuth(
   options: RequireAuthOptions,
 ): MiddlewareHandler<{ Variables: { auth: Authenticated | undefined } }>
 export function requireAuth(auth: Authenticator, options?: RequireAuthOptions): MiddlewareHandler {
-  const { guard, refusalFor, settleFor, privacyFor } = createAuthGate(auth, options)
+  const { guard, refusalFor, beginWrite, privacyFor } = createAuthGate(auth, options)
   return async (c, next) => {
     const result = await auth.authenticate(c.req.raw, guard)
     const refusal = result.ok ? undefined : refusalFor(result)
     if (refusal) return respond(c, refusal)
     c.set('auth', result.ok ? result : undefined)
+    const endWrite = beginWrite(c.req.method, result)
     try {
       await next()
     } finally {
-      const settling = settleFor(c.req.method, result)?.()
-      if (settling && isEdge) await outliveRequest(c, settling)
+      if (endWrite) await endAfterAnswer(c, endWrite, () => beginWrite(c.req.method, result)?.())
     }
     const privacy = privacyFor(c.req.raw, result)
     if (privacy && c.finalized && c.res.status !== 101) keepPrivate(c, privacy)
-  }
-}
-
-/** An edge runtime drops what is still at work when the answer has left, unless it is told to wait. */
-async function outliveRequest(c: Context, work: Promise<void>): Promise<void> {
-  try {
-    c.executionCtx.waitUntil(work)
-  } catch {
-    // The app has not passed its context on, so only holding the answer back keeps the work alive.
-    await work
   }
 }
 

@@ -3,7 +3,7 @@ import { invalidOption, kindOf } from '../../common/options.js'
 import type { AuthResult, Rejection } from '../../common/result.js'
 import { readGuardOptions, type Guard, type GuardOptions } from '../admission/guard-options.js'
 import type { Authenticator } from './types.js'
-import { internalsOf } from './internals.js'
+import { internalsOf, type EndWrite } from './internals.js'
 import { isSafeMethod } from './site.js'
 import { authRefusal } from './refusal.js'
 import type { Privacy } from './private-answer.js'
@@ -21,8 +21,8 @@ export interface AuthGate {
   guard: Guard
   /** Undefined for a visitor who may pass without a credential. */
   refusalFor(rejection: Rejection): Reply | undefined
-  /** What to call once the handler has ended, if it may have written under the caller's id. */
-  settleFor(method: string | undefined, result: AuthResult): (() => Promise<void>) | undefined
+  /** Call it before the handler. Undefined if that can't write under the caller's id. */
+  beginWrite(method: string | undefined, result: AuthResult): EndWrite | undefined
   /** How to keep the answer out of shared caches. Undefined if it is the same for every visitor. */
   privacyFor(request: RequestLike, result: AuthResult): Privacy | undefined
 }
@@ -46,7 +46,7 @@ export function createAuthGate(auth: Authenticator, options: RequireAuthOptions 
     guard,
     refusalFor: (rejection) =>
       guard.optional && rejection.code === 'missing-token' ? undefined : authRefusal(rejection),
-    settleFor: (method, result) =>
+    beginWrite: (method, result) =>
       accounts && result.ok && result.authMode !== 'service' && !isSafeMethod(method)
         ? accounts.beginWrite(result.id)
         : undefined,

@@ -1,18 +1,6 @@
 import type { OutgoingHttpHeaders, ServerResponse } from 'node:http'
 import { makePrivate, type Privacy } from '../server/http/private-answer.js'
 
-/** No event tells of this: 'finish' and 'close' are over or never come once the client has left. */
-export function afterEnd(response: ServerResponse, action: () => unknown): void {
-  const { end } = response
-  response.end = function (this: ServerResponse, ...args: unknown[]) {
-    try {
-      return Reflect.apply(end, this, args)
-    } finally {
-      action()
-    }
-  }
-}
-
 /** Has the last word on caching, just before the headers leave. */
 export function keepPrivate(response: ServerResponse, privacy: Privacy): void {
   const { writeHead } = response
