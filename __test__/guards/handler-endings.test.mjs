@@ -52,7 +52,10 @@ const CLIENTS = {
 }
 
 const EXPRESS_ENDINGS = {
-  'throws after its first byte': ['reads', async (res, { write }) => (res.write('a'), await write(), fail())],
+  'throws after its first byte': [
+    'reads',
+    async (res, { write }) => (res.write('a'), await write(), fail()),
+  ],
   'destroys its answer': ['reads', async (res, { write }) => (await write(), res.destroy())],
   'pipes a source that fails': [
     'reads',
@@ -65,7 +68,12 @@ const EXPRESS_ENDINGS = {
   ],
   'pipes until the client cuts it': [
     'cuts',
-    async (res, { write }) => (await write(), Readable.from(endless()).pipe(res).on('unpipe', (source) => source.destroy())),
+    async (res, { write }) => (
+      await write(),
+      Readable.from(endless())
+        .pipe(res)
+        .on('unpipe', (source) => source.destroy())
+    ),
   ],
   'saves after the cut, and just returns': [
     'cuts',
@@ -90,14 +98,21 @@ const EXPRESS_ENDINGS = {
 }
 
 const streaming = (work) => (c, shop) =>
-  stream(c, async (out) => (await out.write('a'), work(out, shop)), async () => {})
+  stream(
+    c,
+    async (out) => (await out.write('a'), work(out, shop)),
+    async () => {},
+  )
 const untilCut = async (out) => {
   while (!out.aborted) await out.write(await sleep(5, 'word '))
 }
 
 const HONO_ENDINGS = {
   'writes inside its stream': ['reads', streaming((out, { write }) => sleep(500).then(write))],
-  'throws inside its stream': ['reads', streaming((out, { write }) => sleep(500).then(write).then(fail))],
+  'throws inside its stream': [
+    'reads',
+    streaming((out, { write }) => sleep(500).then(write).then(fail)),
+  ],
   'answers with a body that fails': [
     'reads',
     (c, { write }) => {
@@ -105,7 +120,10 @@ const HONO_ENDINGS = {
       return c.body(new ReadableStream({ start: (out) => out.enqueue(new Uint8Array(1)), pull }))
     },
   ],
-  'saves after the cut': ['cuts', streaming((out, { write }) => untilCut(out).then(aLittleLater).then(write))],
+  'saves after the cut': [
+    'cuts',
+    streaming((out, { write }) => untilCut(out).then(aLittleLater).then(write)),
+  ],
   'writes before a stream that stays open': [
     'stays',
     async (c, shop) => (await shop.write(), streaming((out) => new Promise(() => {}))(c)),
@@ -118,7 +136,10 @@ const HONO_ENDINGS = {
 
 const honoApp = (shop, handler) =>
   new Hono().post('/', forHono.requireAuth(shop.auth), (c) => handler(c, shop))
-const over = (url, { init }) => (signal) => fetch(url, { ...init, signal })
+const over =
+  (url, { init }) =>
+  (signal) =>
+    fetch(url, { ...init, signal })
 
 /** Each has its endings, and gives a function that sends the request. */
 const SERVERS = [
@@ -131,8 +152,16 @@ const SERVERS = [
       return over((await listen(t, app)).url, shop)
     },
   ]),
-  ['Hono on Node', HONO_ENDINGS, async (t, shop, handler) => over(await serveHono(t, honoApp(shop, handler)), shop)],
-  ['Hono on Fetch alone', HONO_ENDINGS, (t, shop, handler) => () => honoApp(shop, handler).request('/', shop.init)],
+  [
+    'Hono on Node',
+    HONO_ENDINGS,
+    async (t, shop, handler) => over(await serveHono(t, honoApp(shop, handler)), shop),
+  ],
+  [
+    'Hono on Fetch alone',
+    HONO_ENDINGS,
+    (t, shop, handler) => () => honoApp(shop, handler).request('/', shop.init),
+  ],
 ]
 
 describe('a late write follows the merge', { concurrency: true }, () => {
@@ -161,7 +190,11 @@ for (const [name, , serve] of SERVERS) {
       })
       const sent = CLIENTS[client](send, shop).catch(() => {})
       await shop.reached.then(aLittleLater)
-      await Promise.all([shop.auth.close().then(() => order.push('closed')), isClosing.open(), sent])
+      await Promise.all([
+        shop.auth.close().then(() => order.push('closed')),
+        isClosing.open(),
+        sent,
+      ])
       assert.deepEqual(order, ['handled', 'closed'])
     })
   }

@@ -35,8 +35,11 @@ export function readSetting(name: string, value: unknown): string {
 }
 
 /** One value, or a list of at least one. */
-export function readSettings(name: string, value: unknown): string[] {
-  if (!Array.isArray(value)) return [readSetting(name, value)]
+export function readEach<T>(name: string, value: unknown, read: (name: string, one: unknown) => T) {
+  if (!Array.isArray(value)) return [read(name, value)]
   if (value.length === 0) throw invalidOption(`${name} must not be an empty list`)
-  return Array.from(value, (item, index) => readSetting(`${name}[${index}]`, item))
+  return Array.from(value, (item, index) => read(`${name}[${index}]`, item))
 }
+
+export const readSettings = (name: string, value: unknown): string[] =>
+  readEach(name, value, readSetting)

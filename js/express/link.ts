@@ -1,8 +1,8 @@
 import type { IncomingMessage } from 'node:http'
 import { createLinkRoute } from '../server/http/link-route.js'
-import { sendReply } from '../server/http/reply.js'
 import type { Authenticator } from '../server/http/types.js'
 import { fail, type Middleware } from './middleware.js'
+import { sendReply } from './reply.js'
 
 /**
  * The route through which a device is linked to a login. It needs `accounts`, and no body parser.

@@ -5,12 +5,12 @@ import { PROOF_FIELD, PROOF_HEADER } from '../common/proof-wire.js'
 import { createAuthGate, type RequireAuthOptions } from '../server/http/auth-gate.js'
 import { createProofGate, type RequireProofOptions } from '../server/http/proof-gate.js'
 import { proofRefusal } from '../server/http/refusal.js'
-import { sendReply } from '../server/http/reply.js'
 import { createWellKnownRouter } from '../server/http/well-known.js'
 import type { Issuer } from '../server/issuer/issuer.js'
 import type { Authenticator } from '../server/http/types.js'
 import { endWithAnswer } from './answer-end.js'
 import { keepPrivate } from './private-answer.js'
+import { sendReply } from './reply.js'
 
 type Next = (error?: unknown) => void
 

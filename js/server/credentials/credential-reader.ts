@@ -5,7 +5,6 @@ import {
   type NativeToken,
   type NativeVerdict,
   type NativeVerifier,
-  type PendingCheck,
 } from '../../addon/binding.js'
 import { reject, type RejectionCode } from '../../common/result.js'
 import { reportRarely, type Report } from '../../common/events.js'
@@ -32,16 +31,11 @@ const OVERLOADED = JSON.stringify({
   hasKnownKid: false,
 } satisfies NativeVerdict)
 
-interface Question {
-  credential: string
+/** One call to Rust, with its answer. */
+interface Attempt extends Check {
   isFromUrl: boolean
-  now: number
-  /** `countChanges` at that time. */
+  /** `countChanges` at the time of the call. */
   keyChanges: number
-}
-
-/** One answer from Rust. */
-interface Attempt extends Check, Question {
   verdict: NativeVerdict
 }
 
@@ -56,6 +50,8 @@ export interface ReaderSettings {
   clock: Clock
   report: Report
 }
+
+type Source = { isFromUrl?: boolean | undefined }
 
 export class CredentialReader {
   /** By provider. Static keys have no source. */
@@ -98,10 +94,7 @@ export class CredentialReader {
   }
 
   /** Gives a promise only where it has to wait for keys or for a signature check. */
-  identify(
-    credential: unknown,
-    context?: { isFromUrl?: boolean | undefined },
-  ): Caller | Promise<Caller> {
+  identify(credential: unknown, context?: Source): Caller | Promise<Caller> {
     if (!isTokenText(credential)) {
       return { kind: 'refused', result: rejectNonToken(credential, 'A credential is required') }
     }
@@ -156,29 +149,27 @@ export class CredentialReader {
   }
 
   #attempt(credential: string, isFromUrl: boolean, now: number): Attempt | Promise<Attempt> {
-    const question = { credential, isFromUrl, now, keyChanges: countChanges() }
+    const keyChanges = countChanges()
+    const read = (json: string): Attempt => {
+      const verdict: NativeVerdict = JSON.parse(json)
+      const provider = 'provider' in verdict ? verdict.provider : null
+      const keys = provider === null ? undefined : this.keySources[provider]
+      return { credential, isFromUrl, now, keyChanges, verdict, json, keys }
+    }
     const reply = this.#verifier.verify(credential, now, isFromUrl, checksAtOnce())
-    return typeof reply === 'string' ? this.#read(question, reply) : this.#await(question, reply)
+    if (typeof reply === 'string') return read(reply)
+    const checked = finishCheck(reply, credential.length, this.#reportKey)
+    return checked.then((json) => this.#repeatIfOutdated(read(json ?? OVERLOADED)))
   }
 
-  async #await(question: Question, check: PendingCheck): Promise<Attempt> {
-    const { credential, isFromUrl } = question
-    const json = await finishCheck(check, credential.length, this.#reportKey)
-    const attempt = this.#read(question, json ?? OVERLOADED)
-    const { verdict } = attempt
+  /** While its signature was being checked, the token may have expired or the keys changed. */
+  #repeatIfOutdated(attempt: Attempt): Attempt | Promise<Attempt> {
+    const { credential, isFromUrl, verdict } = attempt
     const now = this.#clock.now()
     const hasExpired =
       verdict.kind === 'token' && now >= verdict.expiresAt + this.#clock.toleranceSeconds
-    return hasExpired || hasOtherKeysNow(attempt)
-      ? this.#attempt(credential, isFromUrl, now)
-      : attempt
-  }
-
-  #read({ credential, isFromUrl, now, keyChanges }: Question, json: string): Attempt {
-    const verdict: NativeVerdict = JSON.parse(json)
-    const provider = 'provider' in verdict ? verdict.provider : null
-    const keys = provider === null ? undefined : this.keySources[provider]
-    return { credential, isFromUrl, now, keyChanges, verdict, json, keys }
+    if (!hasExpired && !hasOtherKeysNow(attempt)) return attempt
+    return this.#attempt(credential, isFromUrl, now)
   }
 
   #conclude(attempt: Attempt): Caller {

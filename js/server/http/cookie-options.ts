@@ -15,21 +15,13 @@ export interface CookieOptions {
   maxAgeSeconds?: number | undefined
 }
 
-export interface CookieSettings {
-  appId: string
-  login: string | FindLogin | undefined
-  trustedOrigins: readonly string[]
-  maxAgeSeconds: number
-}
+export type CookieSettings = NonNullable<ReturnType<typeof readCookieSettings>>
 
 // Browsers keep no cookie longer than 400 days. The bound also catches milliseconds given by mistake.
 const LONGEST_SECONDS = 400 * 24 * 60 * 60
 
 /** `appId` is missing where the authenticator has no guests or no accounts. */
-export function readCookieSettings(
-  given: boolean | CookieOptions | undefined,
-  appId: string | undefined,
-): CookieSettings | undefined {
+export function readCookieSettings(given: boolean | CookieOptions | undefined, appId?: string) {
   if (given === undefined || given === false) return undefined
   const options = given === true ? {} : given
   checkOptionNames('cookies', options, ['login', 'trustedOrigins', 'maxAgeSeconds'])

@@ -2,7 +2,7 @@
 import { cookieAudience, cookiePrefix, guestIdCookie } from '../../common/cookie-wire.js'
 import { reportRarely, type Report } from '../../common/events.js'
 import { isOutage, reject, type AuthResult, type Rejection } from '../../common/result.js'
-import { failAs, refuseFailure } from '../../common/store-failure.js'
+import { failAs, refuseFailure, StoreFailure } from '../../common/store-failure.js'
 import type { Accounts } from '../accounts/accounts.js'
 import { admit, type AdmissionSettings } from '../admission/admit.js'
 import { admitLoginCookie } from '../admission/cookies.js'
@@ -112,19 +112,23 @@ export class Cookies {
     return sender === 'own'
   }
 
-  #askForLogin(request: RequestLike, cookie: string): ReturnType<FindLogin> {
+  /** Gives null or undefined at once if it can, so that a guest waits for nothing. */
+  #askForLogin(request: RequestLike, cookie: string): unknown {
     try {
-      return this.#login?.(cookie, () => toHeaders(request, withoutOddCookies(cookie)))
+      const answer = this.#login?.(cookie, () => toHeaders(request, withoutOddCookies(cookie)))
+      return withinSeconds(this.settings.callbackTimeoutSeconds, answer)
     } catch (error) {
       return Promise.reject(error)
     }
   }
 
-  async #findLogin(asked: ReturnType<FindLogin>, guard: Guard, findGuest: () => Found) {
+  async #findLogin(answer: unknown, guard: Guard, findGuest: () => Found) {
     let caller: Caller | undefined
     let login: AuthResult | undefined
     try {
-      const token = await this.#awaitToken(asked).catch(failAs('cookies.login failed'))
+      const token = (await Promise.resolve(answer).catch(failAs('cookies.login failed'))) ?? ''
+      if (typeof token !== 'string')
+        throw new StoreFailure('cookies.login must give a string or null')
       // As from an address: API keys and service secrets are not even compared.
       if (token) caller = await this.reader.identify(token, { isFromUrl: true })
       if (caller) login = await admitLoginCookie(caller, guard, this.accounts, this.settings)
@@ -135,12 +139,6 @@ export class Cookies {
     const guest = await findGuest()
     // Without a good guest, the login's refusal is the one that tells the app what to do.
     return guest && (guest.ok || isOutage(guest.code)) ? guest : (login ?? guest)
-  }
-
-  async #awaitToken(asked: ReturnType<FindLogin>): Promise<string | null | undefined> {
-    const token = await withinSeconds(this.settings.callbackTimeoutSeconds, asked)
-    if (token == null || typeof token === 'string') return token
-    throw new TypeError('It must give a token as a string, or null')
   }
 
   #findGuest(request: RequestLike, cookie: string, guard: Guard): Found {

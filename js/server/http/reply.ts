@@ -1,4 +1,3 @@
-import type { ServerResponse } from 'node:http'
 import { nodeModule } from '../../common/runtime.js'
 
 /** An HTTP answer in no framework's terms, so that every adapter sends the same one. */
@@ -11,18 +10,6 @@ export interface Reply {
 }
 
 export const JSON_TYPE = 'application/json; charset=utf-8'
-
-export function sendReply(
-  response: ServerResponse,
-  { status, headers, body, cookie }: Reply,
-): void {
-  // A timeout middleware may have answered while the credential was being checked.
-  if (response.headersSent) return
-  response.statusCode = status
-  for (const [name, value] of Object.entries(headers)) response.setHeader(name, value)
-  if (cookie) response.appendHeader('Set-Cookie', cookie)
-  response.end(body)
-}
 
 export function toResponse({ status, headers, body, cookie }: Reply): Response {
   return new Response(body || null, {

@@ -15,13 +15,6 @@ export function readId(name: string, value: unknown): string {
   return isUuid(id) ? id.toLowerCase() : id
 }
 
-/** One value, or a list of at least one. */
-export function readEach<T>(name: string, value: unknown, read: (name: string, one: unknown) => T) {
-  if (!Array.isArray(value)) return [read(name, value)]
-  if (value.length === 0) throw invalidOption(`${name} must not be an empty list`)
-  return Array.from(value, (item, index) => read(`${name}[${index}]`, item))
-}
-
 /** A host, or an address. Gives the address, without a final slash. */
 export function readDomain(name: string, value: unknown): string {
   const text = readSetting(name, value)

@@ -1,8 +1,8 @@
 import { invalidOption } from '../../../common/options.js'
-import { readSetting, unsetHint } from '../../../common/settings.js'
+import { readEach, readSetting, unsetHint } from '../../../common/settings.js'
 import { all, any, claim, header, invalidClaims, loginIncomplete, not } from '../conditions.js'
 import { definePreset, type Setting } from '../preset.js'
-import { isAny, readEach, splitList } from '../preset-values.js'
+import { isAny, splitList } from '../preset-values.js'
 
 const IS_MACHINE = claim('sub').startsWith('mch_')
 

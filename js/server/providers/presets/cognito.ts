@@ -1,8 +1,8 @@
 import { invalidOption } from '../../../common/options.js'
-import { readSetting } from '../../../common/settings.js'
+import { readEach, readSetting } from '../../../common/settings.js'
 import { claim, invalidClaims, NEEDS_KID, needsStringOrNone, not } from '../conditions.js'
 import { definePreset, type Setting } from '../preset.js'
-import { readEach, readId, readTokenUse, splitList, TOKEN_USE } from '../preset-values.js'
+import { readId, readTokenUse, splitList, TOKEN_USE } from '../preset-values.js'
 
 interface Options {
   userPoolId: Setting

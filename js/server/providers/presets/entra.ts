@@ -1,16 +1,8 @@
 import { invalidOption } from '../../../common/options.js'
-import { readSetting } from '../../../common/settings.js'
+import { readEach, readSetting } from '../../../common/settings.js'
 import { all, any, claim, invalidClaims, invalidIssuer, not } from '../conditions.js'
 import { definePreset, type Setting } from '../preset.js'
-import {
-  isAny,
-  isUuid,
-  readEach,
-  readId,
-  readTokenUse,
-  splitList,
-  TOKEN_USE,
-} from '../preset-values.js'
+import { isAny, isUuid, readId, readTokenUse, splitList, TOKEN_USE } from '../preset-values.js'
 
 const LOGIN = 'https://login.microsoftonline.com'
 

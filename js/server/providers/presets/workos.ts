@@ -1,6 +1,7 @@
+import { readEach } from '../../../common/settings.js'
 import { claim, invalidClaims } from '../conditions.js'
 import { definePreset, type Setting } from '../preset.js'
-import { readDomain, readEach, readId, splitList } from '../preset-values.js'
+import { readDomain, readId, splitList } from '../preset-values.js'
 
 const API = 'https://api.workos.com'
 
