@@ -8,7 +8,9 @@ import { buildSync } from 'esbuild'
 import express from 'express'
 import { linkAccount } from 'local-first-identity/express'
 import { WebSocket } from 'ws'
+import { newDevice } from '../accounts/support.mjs'
 import { startSupabase } from '../client/providers/stand-ins/supabase.mjs'
+import { cookiesOf } from '../cookies/support.mjs'
 import {
   bundle,
   inChromium,
@@ -50,9 +52,8 @@ function saveSupabaseFiles(t) {
   return folder
 }
 
-const skip = needsPackage(import.meta.url).skip || inChromium.skip
-
-test('with its Supabase files, a navigation knows the guest and the login', { skip }, async (t) => {
+/** Runs the guide's server file against a stand-in for Supabase. */
+async function startSupabaseApp(t) {
   const supabase = await startSupabase(t)
   supabase.app.get('/auth/v1/.well-known/jwks.json', (_, response) => response.json(supabase.keys))
   const define = {
@@ -65,6 +66,13 @@ test('with its Supabase files, a navigation knows the guest and the login', { sk
   buildSync({ entryPoints: [join(folder, 'auth.ts')], ...forNode })
   globalThis.WebSocket ??= WebSocket // as Next.js does on Node 20
   const { auth } = await import(pathToFileURL(outfile))
+  return { supabase, folder, define, auth }
+}
+
+const skip = needsPackage(import.meta.url).skip || inChromium.skip
+
+test('with its Supabase files, a navigation knows the guest and the login', { skip }, async (t) => {
+  const { supabase, folder, define, auth } = await startSupabaseApp(t)
   const script = await bundle(
     `Object.assign(window, require(${JSON.stringify(join(folder, 'session.ts'))}))`,
     { define },
@@ -99,4 +107,28 @@ test('with its Supabase files, a navigation knows the guest and the login', { sk
   const [nextMode, nextId] = await renderedUser()
   assert.equal(nextMode, 'local-first')
   assert.notEqual(nextId, id)
+
+  // A cookie whose token has lapsed, and whose refresh Supabase refuses.
+  t.mock.method(console, 'error', () => {})
+  t.mock.method(console, 'warn', () => {})
+  const lapsed = { access_token: 'old', refresh_token: 'gone', expires_at: 1, user: { id: 'user' } }
+  const login = `sb-localhost-auth-token=base64-${Buffer.from(JSON.stringify(lapsed)).toString('base64url')}`
+  const guest = newDevice()
+  const visit = async (refusal) => {
+    supabase.refusal = refusal
+    const cookie = `${cookiesOf(guest)}; ${login}`
+    const { id, code } = await auth.authenticate(new Headers({ cookie }))
+    return code ?? id
+  }
+  for (const ended of [
+    'refresh_token_not_found',
+    'refresh_token_already_used',
+    'session_not_found',
+    'session_expired',
+    'user_banned',
+    'user_not_found',
+  ]) {
+    assert.equal(await visit(ended), guest.id, ended)
+  }
+  assert.equal(await visit('over_request_rate_limit'), 'store-unavailable')
 })

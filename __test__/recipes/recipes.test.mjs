@@ -107,8 +107,9 @@ test('the recipes', needsPackage(import.meta.url), async (t) => {
   const refusals = await collectRefusals(t, providerThatIsDown.url)
 
   async function checkRoute(url, send = call) {
-    const { status, body } = await send(url, { headers: bearer(mint(3600)) })
+    const { status, body, headers } = await send(url, { headers: bearer(mint(3600)) })
     assert.deepEqual([status, body], [200, { owner: id }])
+    assert.equal(headers.get('cache-control'), 'private, no-store')
     for (const { headers, answer } of refusals) {
       assert.deepEqual(essenceOf(await send(url, { headers })), answer)
     }
@@ -146,8 +147,10 @@ test('the recipes', needsPackage(import.meta.url), async (t) => {
     const { createTRPCClient, httpBatchLink } = await import('@trpc/client')
     const { fetchRequestHandler } = await import('@trpc/server/adapters/fetch')
     const { createHTTPHandler } = await import('@trpc/server/adapters/standalone')
-    const { router, createContext } = await load('trpc.js')
-    const { url } = await listen(t, createHTTPHandler({ router, createContext }))
+    const { router, createContext, responseMeta } = await load('trpc.js')
+    const { url } = await listen(t, createHTTPHandler({ router, createContext, responseMeta }))
+    const answer = await call(`${url}/notes`, { headers: bearer(mint(3600)) })
+    assert.equal(answer.headers.get('cache-control'), 'private, no-store')
     const throughFetchAdapter = (...args) =>
       fetchRequestHandler({ endpoint: '/', req: new Request(...args), router, createContext })
 
