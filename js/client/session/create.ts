@@ -33,8 +33,8 @@ export function createLocalFirstSession(options: LocalFirstSessionOptions): Loca
   let { provider } = settings
   let parts: Parts | undefined
 
-  function show(state: State): void {
-    snapshots.publish(describe(state))
+  function show(state: State, callError: Error | undefined): void {
+    snapshots.publish(describe(state, callError))
     watchers.forEach((watcher) => watcher(state))
   }
   const started = (): Parts => (parts ??= startSession(settings, provider, sender, show))

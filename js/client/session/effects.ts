@@ -5,7 +5,7 @@ import { toError } from '../error.js'
 import { mintLocalFirstToken } from '../local-first/token.js'
 import { startTimer } from '../timers.js'
 import type { Effect, JobEffect } from './decide/state.js'
-import { dueCalls, guestToConfirm, isOutdated, nameOf, shownGuest } from './decide/view.js'
+import { guestToConfirm, shownGuest } from './decide/view.js'
 import type { Parts } from './parts.js'
 import { callProvider, readLogin } from './provider.js'
 
@@ -66,7 +66,7 @@ async function ask({ provider, sender }: Parts, refresh: boolean) {
 
 async function runJob(parts: Parts, effect: JobEffect): Promise<unknown> {
   const { settings, runner, server, page, bearer } = parts
-  const { appId, confirmMerge, onMerge, onLeave } = settings
+  const { appId, confirmMerge } = settings
   const mint = (secret: string, audience: string, seconds: number) =>
     mintLocalFirstToken(secret, audience, seconds, { now: server.now() })
   const look = () => runner.dispatch({ type: 'look' })
@@ -107,23 +107,13 @@ async function runJob(parts: Parts, effect: JobEffect): Promise<unknown> {
       await callProvider(() => parts.provider?.forget?.())
       return runner.dispatch({ type: 'forgot' })
 
-    // Another tab may have done these two while this one waited for the lock.
+    // Another tab may have done this while this one waited for the lock.
     case 'confirm':
-      return page.exclusively('confirm', async () => {
+      return page.withLock('confirm', async () => {
         const { from } = effect
         if (guestToConfirm(await look())?.localId !== from) return
         const isAgreed = !!(await confirmMerge?.({ from }))
         await runner.dispatch({ ...effect, type: 'confirmed', isAgreed })
       })
-    case 'call': {
-      const { call } = effect
-      return page.exclusively(nameOf(call), async () => {
-        const state = await look()
-        if (!dueCalls(state).map(nameOf).includes(nameOf(call))) return
-        if (!('id' in call)) await onMerge?.({ ...call })
-        else if (!isOutdated(state, call)) await onLeave?.({ ...call })
-        await runner.dispatch({ type: 'called', call })
-      })
-    }
   }
 }

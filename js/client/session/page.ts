@@ -1,12 +1,11 @@
 // What a session needs of a browser page. Servers and React Native have none.
 import { guestIdCookie } from '../../common/cookie-wire.js'
 import { ignore } from '../queue.js'
-import { sleep, startTimer } from '../timers.js'
+import { startTimer } from '../timers.js'
 import type { Note } from './decide/state.js'
+import { createLocks } from './lock.js'
 import { parseObject } from './record.js'
 
-// A write to localStorage may reach the next tab later than a lock does.
-const LOCK_LINGER_SECONDS = 0.1
 // Far longer than that takes on a busy device.
 export const CLAIM_SECONDS = 5
 
@@ -63,17 +62,7 @@ export function openPage(appId: string, linkUrl: string) {
     },
     deleteCookie: (): void => cookieNames.forEach((name) => writeCookie(name, '', 0)),
 
-    /** Runs `work` in one tab at a time. Pages on plain HTTP have no locks. */
-    async exclusively(name: string, work: () => Promise<void>): Promise<void> {
-      let release = ignore
-      const released = new Promise<void>((resolve) => (release = resolve))
-      await new Promise<void>((grant) => {
-        if (!locks) return grant()
-        // A sandboxed frame is denied locks.
-        locks.request(lockName(name), () => (grant(), released)).catch(() => grant())
-      })
-      await work().finally(() => void (locks && sleep(LOCK_LINGER_SECONDS).then(release)))
-    },
+    ...createLocks(locks, lockName(''), () => !!document?.hidden),
 
     /** Holds a name for `CLAIM_SECONDS` or until `release`. Answers false if another tab has it. */
     claim: (name: string): Promise<boolean> =>

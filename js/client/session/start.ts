@@ -1,13 +1,16 @@
 import { systemClock } from '../../common/options.js'
 import type { SessionProvider } from '../../common/session-wire.js'
 import { bearerTokens } from '../auth/self-signed.js'
+import type { DeviceKey } from '../device/key.js'
 import { watchTabs } from '../device/tabs.js'
 import { ignore } from '../queue.js'
+import type { SessionContext } from './context.js'
 import { initialState, type State } from './decide/state.js'
 import { DeviceStorage } from './device.js'
 import { createPerformer } from './effects.js'
 import { LinkClient } from './link-client.js'
 import type { Settings } from './options.js'
+import { createOutbox } from './outbox.js'
 import { openPage } from './page.js'
 import type { Parts } from './parts.js'
 import { Runner } from './runner.js'
@@ -18,7 +21,7 @@ export function startSession(
   settings: Settings,
   provider: SessionProvider | undefined,
   sender: Sender,
-  show: (state: State) => void,
+  show: (state: State, callError: Error | undefined) => void,
 ): Parts {
   const { appId, linkUrl } = settings
   const page = openPage(appId, linkUrl)
@@ -49,15 +52,41 @@ export function startSession(
     show(state, hasWritten) {
       page.saveNote(state.note)
       if (hasWritten) tellTabs('session')
-      show(state)
+      queueMicrotask(outbox.update)
+      show(state, outbox.error())
     },
   }))
+
+  const known = ({ device, has, note, leaves }: State): SessionContext['state'] => ({
+    record: device.stored,
+    key: (device.held ?? undefined) as DeviceKey | undefined,
+    callbacks: has,
+    tab: note,
+    signingOut: leaves,
+  })
+  const context: SessionContext = {
+    settings,
+    page,
+    get state() {
+      return known(runner.state)
+    },
+    get isWatched() {
+      return runner.state.watchers > 0
+    },
+    reload: () => runner.dispatch({ type: 'look' }).then(known),
+    commit: (change) =>
+      runner
+        .dispatch({ type: 'change', change: (state) => change(known(state)).record })
+        .then(known),
+    notify: () => (outbox.update(), runner.tell({ type: 'look' })),
+  }
+  const outbox = createOutbox(context)
 
   const tellTabs = watchTabs(appId, {
     onStorage: () => runner.tell({ type: 'look' }),
     onNews: (user) => runner.tell({ type: user === undefined ? 'wake' : 'look' }),
   })
-  page.watch((type) => runner.tell({ type }))
+  page.watch((type) => (outbox.retryNow(), runner.tell({ type })))
   // Not on a server, where one provider's SDK would serve all visitors.
   const subscribe = () => settings.provider?.subscribe?.(() => runner.tell({ type: 'hint' }))
   runner.dispatch({ type: 'look' }).then(subscribe, ignore)

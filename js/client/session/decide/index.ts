@@ -1,11 +1,11 @@
 // Every decision of a session. Nothing in this folder does I/O, reads a clock or keeps anything.
 import { hurry, retryAt } from './back-off.js'
-import { beginSignOut, endSignOut, finishSignOut, listed, store } from './leaving.js'
+import { beginSignOut, endSignOut, finishSignOut, store } from './leaving.js'
 import { renew, takeCheck, takeLink, takeRefusal } from './linking.js'
 import { askAnew, takeAnswer, takeHint } from './logins.js'
 import { plan } from './plan.js'
 import type { Decision, Event, State, Stored, Surroundings } from './state.js'
-import { guestOf, loginStatus, nameOf, shownId } from './view.js'
+import { guestOf, loginStatus, shownId } from './view.js'
 import { oweTokenInTime } from './watching.js'
 
 /** Gives the next state, and what the runner is to do once that state's device is stored. */
@@ -71,10 +71,8 @@ function change(state: State, event: Event): State {
     case 'confirmed':
       if (event.from !== guestOf(state)?.localId || event.key !== state.wouldMerge) return state
       return store(state, event.isAgreed ? { agreed: event.key } : { aside: true })
-    case 'called': {
-      const calls = stored.calls?.filter((call) => nameOf(call) !== nameOf(event.call))
-      return store(state, { calls: listed(calls) })
-    }
+    case 'change':
+      return store(state, event.change(state))
     case 'cookie-set':
       return { ...state, cookieSetFor: event.id }
     case 'ended':

@@ -4,13 +4,10 @@ import { linkEffect } from './linking.js'
 import { SIGNED_OUT } from './logins.js'
 import type { Decision, Effect, JobEffect, State } from './state.js'
 import {
-  dueCalls,
   guestOf,
   guestToConfirm,
   hasAccount,
-  isOutdated,
   loginStatus,
-  nameOf,
   shownGuest,
   shownId,
   signOutsOf,
@@ -103,9 +100,6 @@ function wantedJobs(state: State): Wanted[] {
   const isForgettable = has.forget && isHeard && isVacant && state.unanswered.length === 0
   if (isForgettable && loginStatus(state) === 'signed-out') {
     want('forget', undefined, { type: 'forget' })
-  }
-  for (const call of dueCalls(state)) {
-    want(nameOf(call), isOutdated(state, call), { type: 'call', call })
   }
   return wanted
 }

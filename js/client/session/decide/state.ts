@@ -219,7 +219,7 @@ export type Event =
   | Checked
   | { type: 'would-merge'; key: string }
   | { type: 'confirmed'; key: string; from: string; isAgreed: boolean }
-  | { type: 'called'; call: Call }
+  | { type: 'change'; change(state: State): Stored }
   | { type: 'cookie-set'; id: string }
   | { type: 'ended'; job: string; error?: Error }
 
@@ -277,7 +277,6 @@ export type JobEffect =
   | { type: 'check'; id: string | undefined; guest: Held | undefined }
   | { type: 'set-cookie'; guest: Held; seconds: number }
   | { type: 'confirm'; key: string; from: string }
-  | { type: 'call'; call: Call }
   | { type: 'forget' }
 
 export type Effect =

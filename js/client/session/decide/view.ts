@@ -64,8 +64,6 @@ export function wantsLink(state: State): boolean {
   return !!((state.mustRelink && !isInDoubt) || stored.merging || hasGuest)
 }
 
-export const idsOf = (call: Call): string[] => ('id' in call ? [call.id] : [call.from, call.to])
-
 export const nameOf = (call: Call): string => JSON.stringify(call)
 
 /** An `onLeave` whose id is in use again. It is dropped, unless it is running already. */
@@ -76,16 +74,7 @@ export const isOutdated = ({ device }: State, call: Call): boolean =>
 export const isWiping = (state: State): boolean =>
   !!state.device.stored.calls?.some((call) => isOutdated(state, call))
 
-export function dueCalls(state: State): Call[] {
-  const { calls = [] } = state.device.stored
-  return calls.filter((call, index) => {
-    const earlierIds = calls.slice(0, index).flatMap(idsOf)
-    const isNext = !idsOf(call).some((id) => earlierIds.includes(id))
-    return isOutdated(state, call) || (isNext && state.has['id' in call ? 'onLeave' : 'onMerge'])
-  })
-}
-
-export function describe(state: State): LocalFirstSessionSnapshot {
+export function describe(state: State, callError: Error | undefined): LocalFirstSessionSnapshot {
   if (!state.isLoaded || isWiping(state)) return SESSION_LOADING
   const { device, jobs, isEnded } = state
   const { stored } = device
@@ -94,7 +83,6 @@ export function describe(state: State): LocalFirstSessionSnapshot {
   const linkError = state.providerError ?? (isNew ? jobs.link?.error : undefined)
   const isLinking =
     isNew && !stored.login && !!(linkError || state.wouldMerge || (hasAccount(stored) && !isEnded))
-  const callError = stored.calls?.map((call) => jobs[nameOf(call)]?.error).find(Boolean)
   // A user with a login needs no secret, so for them a store that fails is no news.
   const error =
     (stored.id ? undefined : device.error) ?? linkError ?? jobs.confirm?.error ?? callError
