@@ -1,3 +1,4 @@
+import type { LinkClient } from './link-client.js'
 import type { Settings } from './options.js'
 import type { Page } from './page.js'
 import type { State } from './record/state.js'
@@ -6,6 +7,7 @@ import type { State } from './record/state.js'
 export interface SessionContext {
   settings: Settings
   page: Page
+  server: LinkClient
   readonly state: State
   /** `watchToken` has a listener. */
   readonly isWatched: boolean

@@ -1,6 +1,8 @@
 import type { Held } from '../auth/account.js'
+import type { DeviceKey } from '../device/key.js'
 import { hasCode, toError } from '../error.js'
 import { deriveUserId } from '../local-first/identity.js'
+import { mintLocalFirstToken } from '../local-first/token.js'
 import { createSecret, isOnServer, loadSecret, replaceSecret } from '../store/access.js'
 import { readCopy, writeCopy } from '../store/copy.js'
 import { sleep } from '../timers.js'
@@ -12,7 +14,11 @@ import { parseRecord, recordKey, RecordStorage } from './record.js'
 
 const RETRY_SECONDS = 0.1
 
-export const hold = (secret: string): Held => ({ secret, localId: deriveUserId(secret) })
+export const hold = (secret: string): Held & DeviceKey => ({
+  secret,
+  localId: deriveUserId(secret),
+  mint: async (audience, seconds, now) => mintLocalFirstToken(secret, audience, seconds, { now }),
+})
 
 /** Reads and writes what all tabs share: the secret and the record. Its calls must not overlap. */
 export class DeviceStorage {

@@ -1,11 +1,10 @@
 // Carries out what `decide` asks for, and reports back in events.
-import { cookieAudience } from '../../common/cookie-wire.js'
 import { systemClock } from '../../common/options.js'
 import { toError } from '../error.js'
 import { mintLocalFirstToken } from '../local-first/token.js'
 import { startTimer } from '../timers.js'
 import type { Effect, JobEffect } from './decide/state.js'
-import { guestToConfirm, shownGuest } from './decide/view.js'
+import { guestToConfirm } from './decide/view.js'
 import type { Parts } from './parts.js'
 import { callProvider, readLogin } from './provider.js'
 
@@ -13,7 +12,6 @@ import { callProvider, readLogin } from './provider.js'
 const PROOF_TTL_SECONDS = 300
 
 export function createPerformer(parts: Parts): (effect: Effect) => void {
-  const { page } = parts
   let timer: { at: number; handle?: ReturnType<typeof setTimeout> } = { at: Infinity }
 
   function setTimer(at: number): void {
@@ -36,8 +34,6 @@ export function createPerformer(parts: Parts): (effect: Effect) => void {
         return setTimer(effect.at)
       case 'invalidate':
         return parts.provider?.invalidate?.()
-      case 'delete-cookie':
-        return page.deleteCookie()
       case 'ask': {
         const answer = { ...effect, type: 'answered' } as const
         return void ask(parts, effect.refresh).then(
@@ -93,15 +89,6 @@ async function runJob(parts: Parts, effect: JobEffect): Promise<unknown> {
           : server.ask(id))
       const state = code === 'revoked' ? 'refused' : states?.[0]
       return runner.dispatch({ type: 'checked', id, state, cookieSeconds: cookies?.maxAgeSeconds })
-    }
-    case 'set-cookie': {
-      const { guest, seconds } = effect
-      const id = guest.localId
-      const name = await server.setCookie(mint(guest.secret, cookieAudience(appId), seconds))
-      if (shownGuest(await runner.dispatch({ type: 'cookie-set', id }))?.localId !== id) return
-      page.setCookie(name, id, seconds)
-      if (page.cookieId() !== id) throw new Error('The browser blocks cookies')
-      return
     }
     case 'forget':
       await callProvider(() => parts.provider?.forget?.())

@@ -1,5 +1,6 @@
 import type { SessionProvider } from '../../common/session-wire.js'
 import type { BearerTokens } from '../auth/self-signed.js'
+import type { createGuestCookie } from './guest-cookie.js'
 import type { LinkClient } from './link-client.js'
 import type { Settings } from './options.js'
 import type { Page } from './page.js'
@@ -16,4 +17,5 @@ export interface Parts {
   sender: Sender
   page: Page
   bearer: BearerTokens
+  cookie: ReturnType<typeof createGuestCookie>
 }

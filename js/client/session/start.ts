@@ -8,6 +8,7 @@ import type { SessionContext } from './context.js'
 import { initialState, type State } from './decide/state.js'
 import { DeviceStorage } from './device.js'
 import { createPerformer } from './effects.js'
+import { createGuestCookie } from './guest-cookie.js'
 import { LinkClient } from './link-client.js'
 import type { Settings } from './options.js'
 import { createOutbox } from './outbox.js'
@@ -31,7 +32,6 @@ export function startSession(
     forget: !!parts.provider?.forget,
     // BetterAuth's `forget` drops only a cached token, and its server tells of a deletion itself.
     localSignOut: !!parts.provider?.forget && !parts.provider.hasSignedOut,
-    cookies: page.hasCookies,
     notes: page.hasNotes,
     confirmMerge: !!settings.confirmMerge,
     onMerge: !!settings.onMerge,
@@ -45,7 +45,6 @@ export function startSession(
       now: systemClock(),
       clockOffset: server.offset,
       isHidden: page.isHidden(),
-      cookieId: page.cookieId(),
       has: has(),
     }),
     perform: createPerformer(parts),
@@ -53,20 +52,23 @@ export function startSession(
       page.saveNote(state.note)
       if (hasWritten) tellTabs('session')
       queueMicrotask(outbox.update)
+      cookie.update()
       show(state, outbox.error())
     },
   }))
 
-  const known = ({ device, has, note, leaves }: State): SessionContext['state'] => ({
+  const known = ({ device, has, note, leaves, refused }: State): SessionContext['state'] => ({
     record: device.stored,
     key: (device.held ?? undefined) as DeviceKey | undefined,
     callbacks: has,
     tab: note,
     signingOut: leaves,
+    refusedId: refused,
   })
   const context: SessionContext = {
     settings,
     page,
+    server,
     get state() {
       return known(runner.state)
     },
@@ -80,13 +82,14 @@ export function startSession(
         .then(known),
     notify: () => (outbox.update(), runner.tell({ type: 'look' })),
   }
+  const cookie = (parts.cookie = createGuestCookie(context, () => runner.state.cookieSeconds))
   const outbox = createOutbox(context)
 
   const tellTabs = watchTabs(appId, {
     onStorage: () => runner.tell({ type: 'look' }),
     onNews: (user) => runner.tell({ type: user === undefined ? 'wake' : 'look' }),
   })
-  page.watch((type) => (outbox.retryNow(), runner.tell({ type })))
+  page.watch((type) => (outbox.retryNow(), cookie.retryNow(), runner.tell({ type })))
   // Not on a server, where one provider's SDK would serve all visitors.
   const subscribe = () => settings.provider?.subscribe?.(() => runner.tell({ type: 'hint' }))
   runner.dispatch({ type: 'look' }).then(subscribe, ignore)

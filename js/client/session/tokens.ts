@@ -8,7 +8,6 @@ import { ignore } from '../queue.js'
 import { within } from '../timers.js'
 import type { State } from './decide/state.js'
 import {
-  awaitsCookie,
   credentialOf,
   guestOf,
   hasAccount,
@@ -31,12 +30,15 @@ interface FollowOptions {
 }
 
 /** Asks the provider, and waits until a request may go out. Rejects only on a server. */
-export async function follow({ runner }: Parts, options: FollowOptions = {}): Promise<void> {
+export async function follow(
+  { runner, cookie }: Parts,
+  options: FollowOptions = {},
+): Promise<void> {
   const { refresh, isThorough = refresh, needsCookie } = options
   const mayBeInside = isInterrupted(runner.state)
   const { asked } = await runner.dispatch({ type: 'request', refresh })
   const isReady = (state: State) =>
-    isSettled(state, asked, isThorough) && !(needsCookie && awaitsCookie(state))
+    isSettled(state, asked, isThorough) && !(needsCookie && cookie.isPending())
   if (!isInterrupted(await runner.until(isReady)) || mayBeInside) return
   const resumed = () => runner.until((state) => !isInterrupted(state))
   await within(INTERRUPTION_SECONDS, '', resumed).catch(ignore)
@@ -61,6 +63,8 @@ export async function getToken(parts: Parts, refresh: boolean): Promise<string> 
     if (state.providerError && state.device.stored.login && !state.isEnded)
       throw state.providerError
     if (state.jobs.check) parts.bearer.renew()
+    parts.cookie.renew()
+    await parts.runner.until(() => !parts.cookie.isPending())
   }
   return currentToken(parts)
 }

@@ -73,8 +73,6 @@ function change(state: State, event: Event): State {
       return store(state, event.isAgreed ? { agreed: event.key } : { aside: true })
     case 'change':
       return store(state, event.change(state))
-    case 'cookie-set':
-      return { ...state, cookieSetFor: event.id }
     case 'ended':
       return endJob(state, event.job, event.error)
 

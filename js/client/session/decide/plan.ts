@@ -8,7 +8,6 @@ import {
   guestToConfirm,
   hasAccount,
   loginStatus,
-  shownGuest,
   shownId,
   signOutsOf,
   wantsLink,
@@ -49,9 +48,6 @@ export function plan(before: State): Decision {
   if (state.askAt !== undefined && !isDue(state, state.askAt)) times.push(state.askAt)
   else if (state.askAt !== undefined) effects.push(ask(state))
 
-  if (state.cookieId && state.cookieId !== shownGuest(state)?.localId) {
-    effects.push({ type: 'delete-cookie' })
-  }
   effects.push({ type: 'set-timer', at: Math.min(...times) })
   return [{ ...state, isEnded: isEnded(state), isLoaded: true, isFresh: false }, effects]
 }
@@ -65,7 +61,7 @@ function settleNote(state: State): State['note'] {
 }
 
 function wantedJobs(state: State): Wanted[] {
-  const { has, login, cookieSeconds: seconds } = state
+  const { has, login } = state
   const { stored } = state.device
   const isHeard = !!login && state.answered >= state.needed && !state.providerError
   const wanted: Wanted[] = []
@@ -83,11 +79,6 @@ function wantedJobs(state: State): Wanted[] {
     // Unless there is local data to wipe, a guest needs only the clock until they are refused.
     const isAsked = guest || stored.id || has.onLeave
     want('check', id, { type: 'check', id: isAsked ? id : undefined, guest }, !!state.watchers)
-  }
-  const guest = shownGuest(state)
-  const id = guest?.localId
-  if (guest && seconds && has.cookies && (state.cookieSetFor !== id || state.cookieId !== id)) {
-    want('cookie', id, { type: 'set-cookie', guest, seconds }, false)
   }
   const from = guestToConfirm(state)?.localId
   // A browser answers a hidden tab's dialog by itself.

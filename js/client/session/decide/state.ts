@@ -112,18 +112,9 @@ export interface Surroundings {
   /** How far the server's clock is ahead. */
   clockOffset: number
   isHidden: boolean
-  /** The id in the readable cookie. */
-  cookieId: string | undefined
   /** Which of these the app, its provider and the page have. */
   has: Record<
-    | 'provider'
-    | 'forget'
-    | 'localSignOut'
-    | 'onMerge'
-    | 'onLeave'
-    | 'confirmMerge'
-    | 'cookies'
-    | 'notes',
+    'provider' | 'forget' | 'localSignOut' | 'onMerge' | 'onLeave' | 'confirmMerge' | 'notes',
     boolean
   >
 }
@@ -183,8 +174,6 @@ export interface State extends Surroundings {
 
   /** How long a guest's cookie lives. Missing unless the server has cookies on. */
   cookieSeconds?: number | undefined
-  /** The guest whose cookie this page has set or renewed. */
-  cookieSetFor?: string | undefined
 
   watchers: number
   /** Whose token they have, and of which kind. */
@@ -220,7 +209,6 @@ export type Event =
   | { type: 'would-merge'; key: string }
   | { type: 'confirmed'; key: string; from: string; isAgreed: boolean }
   | { type: 'change'; change(state: State): Stored }
-  | { type: 'cookie-set'; id: string }
   | { type: 'ended'; job: string; error?: Error }
 
 /** The provider has done its part of a sign-out. */
@@ -275,7 +263,6 @@ export interface Checked {
 export type JobEffect =
   | { type: 'link'; login: Login; signOuts: number; ids: string[]; guest?: Held; mayMerge: boolean }
   | { type: 'check'; id: string | undefined; guest: Held | undefined }
-  | { type: 'set-cookie'; guest: Held; seconds: number }
   | { type: 'confirm'; key: string; from: string }
   | { type: 'forget' }
 
@@ -283,7 +270,7 @@ export type Effect =
   | (JobEffect & { job: string })
   | { type: 'ask'; number: number; signOuts: number; refresh: boolean }
   | { type: 'set-timer'; at: number }
-  | { type: 'invalidate' | 'delete-cookie' }
+  | { type: 'invalidate' }
 
 export type Decision = [state: State, effects: Effect[]]
 
@@ -294,7 +281,6 @@ export function initialState(has: State['has'], note: Note | undefined): State {
     now: 0,
     clockOffset: 0,
     isHidden: false,
-    cookieId: undefined,
     has,
     note,
     leaves: 0,

@@ -138,9 +138,3 @@ export function isSettled(state: State, number: number, isThorough?: boolean): b
 /** Code of the app or its SDK has the next word. It may call the session, so this wait is short. */
 export const isInterrupted = (state: State): boolean =>
   !!(guestToConfirm(state) || isWiping(state) || state.jobs.forget?.isRunning)
-
-export function awaitsCookie(state: State): boolean {
-  const { has, cookieId, jobs } = state
-  const guest = shownGuest(state)
-  return has.cookies && !!guest && guest.localId !== cookieId && isAwaited(jobs.cookie)
-}
