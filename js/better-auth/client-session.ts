@@ -14,6 +14,9 @@ import { markerCookie, PLUGIN_ID, WAYS_OUT } from './wire.js'
 // Any POST may change who is signed in. These do so by GET too.
 const WAYS_IN = /sign-in|sign-up|verify|callback|impersonat|multi-session\/set-active/
 
+// The other ways out may end only another device's session, or only send a mail.
+const SURE_WAYS_OUT = ['/sign-out', '/revoke-sessions']
+
 const PATH = Symbol('path')
 type Send = (url: string | URL | Request, init?: RequestInit) => Promise<Response>
 type Marked = { [PATH]?: string; [OWN_CALL]?: true; method?: string; customFetchImpl?: Send }
@@ -49,11 +52,11 @@ export function connectSession(session: LocalFirstSession, audience: string) {
   function asSignOut(path: string, send: Send): Send {
     return async (url, init) => {
       let sent: Promise<Response> | undefined
-      const end = async () => {
+      const run = async () => {
         const { ok } = await (sent = send(url, init)).finally(() => provider.invalidate())
         return ok && (path === '/sign-out' || !(await provider.getToken({ refresh: true })))
       }
-      await control.leave(end).catch(() => {})
+      await control.signOut({ run, isSure: SURE_WAYS_OUT.includes(path) }).catch(() => {})
       return sent ?? send(url, init)
     }
   }
@@ -61,12 +64,13 @@ export function connectSession(session: LocalFirstSession, audience: string) {
   const fetchPlugin: FetchPlugin = {
     id: `${PLUGIN_ID}-session`,
     name: `${PLUGIN_ID}-session`,
-    init(url, options = {}) {
+    async init(url, options = {}) {
       // Should `session.fetch` be the global one: a sign-in needs no token, and can't wait for one.
       const request: Marked = Object.assign(options, { [PLAIN_FETCH]: true }) as Marked
       // A retry comes with the options as they were left here.
       if (request[OWN_CALL] || request[PATH]) return { url, options }
       const path = (request[PATH] = pathOf(url))
+      if (WAYS_IN.test(path)) await control.beforeSignIn()
       if (WAYS_OUT.test(path)) {
         request.customFetchImpl = asSignOut(path, request.customFetchImpl ?? fetch)
       }

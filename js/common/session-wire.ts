@@ -36,12 +36,21 @@ export interface SessionProvider {
   isBehind?: (() => boolean) | undefined
 }
 
+/** The provider's part of a sign-out. */
+export interface ProviderSignOut {
+  /** Tells whether the provider's session on this device has ended. */
+  run(): Promise<boolean>
+  /** The call is meant to sign this device out. If it is cut short, the next page finishes it. */
+  isSure: boolean
+}
+
 export interface SessionControl {
   appId: string
   /** Resolves once the session has followed the provider, or failed to. */
   changed(): Promise<void>
-  /** `signOut`, where `end` takes the provider's part and tells whether its session has ended. */
-  leave(end: () => Promise<boolean>): Promise<void>
+  /** Resolves once no earlier sign-out is left to undo a sign-in. */
+  beforeSignIn(): Promise<void>
+  signOut(atProvider: ProviderSignOut): Promise<void>
   /** A proof for a call that may create a user. */
   signUpProof(audience: string): Promise<string>
 }

@@ -30,14 +30,14 @@ test('signOut ends the login and leaves one new guest, however often it is click
 
 test('a signOut that fails at either step can be called again', async () => {
   const fullDisk = () => assert.fail('The disk is full')
-  for (const [fault, status] of [
-    [{ network: failing(['sign-out']) }, 'signed-in'],
-    [{ network: failing(['sign-out'], true) }, 'session-ended'],
-    [{ beforeWrite: fullDisk }, 'session-ended'],
+  for (const [fault, error, status] of [
+    [{ network: failing(['sign-out']) }, /Failed to fetch/, 'signed-in'],
+    [{ network: failing(['sign-out'], true) }, /Failed to fetch/, 'session-ended'],
+    [{ beforeWrite: fullDisk }, /The disk is full/, 'session-ended'],
   ]) {
     const { browser, tab, id } = await signedIn()
     Object.assign(browser, fault)
-    await assert.rejects(tab.session.signOut())
+    await assert.rejects(tab.session.signOut(), error)
     assert.deepEqual(await tab.settle(), [status, id])
     Object.assign(browser, { network: ONLINE, beforeWrite() {} })
     await tab.session.signOut()
@@ -113,7 +113,7 @@ test('restoring while signed in signs out, and merges nothing', async () => {
   const { server, browser, tab, id } = await signedIn()
   const other = await startGuest(server, 'of the backup')
   browser.network = failing(['sign-out'])
-  await assert.rejects(tab.session.restore(other.browser.secret))
+  await assert.rejects(tab.session.restore(other.browser.secret), /Failed to fetch/)
   assert.deepEqual([await tab.settle(), browser.secret], [['signed-in', id], null])
 
   browser.network = ONLINE

@@ -71,7 +71,8 @@ test('revokeUser does not end a guest, but a closed account does', async () => {
   await server.auth.revokeUser(id)
   assert.deepEqual([(await tab.read()).status, tab.who()], [200, ['guest', id]])
   await server.auth.closeAccount(id)
-  assert.deepEqual([(await tab.read()).status, tab.who()], [401, ['session-ended', id]])
+  assert.deepEqual([(await tab.read()).status, tab.who()[0]], [401, 'guest'])
+  assert.notEqual((await tab.read()).id, id)
 })
 
 test('a request is never repeated as another user', async () => {

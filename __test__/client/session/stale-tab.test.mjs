@@ -58,7 +58,7 @@ test('a record that is back as it was holds up no other tab', async (t) => {
   first.signIn(ALICE)
   await first.settle()
   browser.signOutFault = 'fails'
-  await assert.rejects(first.session.signOut())
+  await assert.rejects(first.session.signOut(), /The provider is away/)
   browser.signOutFault = undefined
   void browser.openTab().session.signOut()
   await untilTrue(() => first.who()[0] === 'guest')

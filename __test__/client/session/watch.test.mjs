@@ -102,7 +102,7 @@ test("a guest's socket is told when the API is back", async (t) => {
 
 test('a socket that is always refused backs off, and that of a spent guest stops', async (t) => {
   const pass = mockClock(t)
-  const { server, tab, id } = await startGuest()
+  const { server, browser, tab } = await startGuest()
   const heard = []
   tab.session.watchToken((current) => {
     heard.push(current)
@@ -111,7 +111,11 @@ test('a socket that is always refused backs off, and that of a spent guest stops
   for (let seconds = 0; seconds < 12; seconds++) await pass(1)
   assert.ok(heard.length >= 4 && heard.length <= 7, `${heard.length} calls`)
 
-  await server.auth.closeAccount(id)
+  const other = Object.assign(createBrowser(server), {
+    secret: browser.secret,
+    login: { sub: 'alice' },
+  })
+  await other.openTab().settle()
   for (let seconds = 0; seconds < 4; seconds++) await pass(1)
   const calls = server.log.length
   await pass(600)

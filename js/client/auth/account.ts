@@ -5,11 +5,6 @@ import { createQueue } from '../queue.js'
 import { createSecret, isOnServer, loadSecret, replaceSecret } from '../store/access.js'
 import type { AuthSecretStore } from '../store/types.js'
 
-export interface Held {
-  secret: string
-  localId: string
-}
-
 /** The secret that this page acts as. Its steps run one at a time, in the order of the calls. */
 export class Account {
   /** `null` when signed out; `undefined` until the store has answered, or when it failed. */

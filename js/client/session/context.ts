@@ -1,20 +1,22 @@
+import type { SessionProvider } from '../../common/session-wire.js'
+import type { BearerTokens } from '../device/bearer-tokens.js'
 import type { LinkClient } from './link-client.js'
 import type { Settings } from './options.js'
 import type { Page } from './page.js'
-import type { State } from './record/state.js'
+import type { Sender } from './sender.js'
+import type { StateKeeper } from './storage/state-keeper.js'
 
-/** What a part outside `decide` gets: the state, and the ways to the outside. */
-export interface SessionContext {
+/** What every part of a session gets: the state, and the ways to the outside. */
+export interface SessionContext extends StateKeeper {
   settings: Settings
-  page: Page
+  /** BetterAuth's client plugin may bring it later. */
+  provider: SessionProvider | undefined
   server: LinkClient
-  readonly state: State
+  sender: Sender
+  page: Page
+  bearer: BearerTokens
   /** `watchToken` has a listener. */
-  readonly isWatched: boolean
-  /** Takes in what other tabs have stored. */
-  reload(): Promise<State>
-  /** Stores what `change` makes of the record. */
-  commit(change: (state: State) => State): Promise<State>
-  /** Has every part look at the state again. */
-  notify(): void
+  isWatched: boolean
+  /** Whether the provider can end this tab's login with no redirect. */
+  canForget(): boolean
 }

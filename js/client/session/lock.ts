@@ -16,7 +16,7 @@ export interface Lock {
   release(): void
 }
 
-interface Holding {
+export interface Holding {
   /** While it gives true, a tab that waits may take the lock over. */
   mayYield?(): boolean
   /** False if the next holder need not see what this one has stored. */

@@ -1,87 +1,102 @@
-// `signOut` and `restore`. Each step is an event, so that the provider's SDK may call the session
-// from its listeners in between.
+// `signOut` and `restore`. Each step is a commit of its own, so that the provider's SDK may call the
+// session from its listeners in between.
+import type { ProviderSignOut } from '../../common/session-wire.js'
+import { openDeviceKey } from '../device/key.js'
 import { secretExists } from '../error.js'
 import { generateSecret } from '../local-first/secret.js'
-import { discardable, whyNotRestore } from './decide/leaving.js'
-import type { Left, State } from './decide/state.js'
-import { guestOf, hasAccount, loginStatus, signOutsOf } from './decide/view.js'
-import { hold } from './device.js'
-import type { Parts } from './parts.js'
 import { callProvider } from './provider.js'
-import { follow } from './tokens.js'
+import { beginSignOut, cancelSignOut, completeSignOut, type SignOut } from './record/sign-outs.js'
+import { guestOf, hasAccount, loginStatus, signOutsOf, type State } from './record/state.js'
+import type { Session } from './start.js'
+import { untilReady } from './tokens.js'
 
-/** Takes the provider's part, and tells whether its session has ended. */
-type End = () => Promise<boolean>
+/** The id whose data `discardSecret` gives up: a guest's, also one that was found spent. */
+const discardableId = (state: State): string | undefined =>
+  guestOf(state)?.localId ?? (state.record.login ? undefined : state.record.id)
 
-export async function signOut(parts: Parts, discard: boolean, end?: End): Promise<void> {
+const hadUser = (state: State): boolean =>
+  hasAccount(state) || loginStatus(state) === 'signed-out' || state.signingOut > 0
+
+export async function signOut(session: Session, discard: boolean, atProvider?: ProviderSignOut) {
   // By this call's turn, a double click or another tab may have signed out.
-  const atCall = parts.runner.state
-  const before = await prepare(parts)
-  const discarded = discard ? discardable(before) : undefined
-  const next = discard && !before.device.stored.aside ? hold(generateSecret()) : undefined
-  const after = await leave(parts, { reason: 'signed-out', discarded, next }, end)
-  const hadUser = (state: State) =>
-    hasAccount(state.device.stored) || loginStatus(state) === 'signed-out' || state.leaves
+  const atCall = session.state
+  const before = await linkFirst(session)
+  const discarded = discard ? discardableId(before) : undefined
+  const isReplaced = discard && !before.record.aside
+  const nextKey = isReplaced ? await openDeviceKey(generateSecret()) : undefined
+  const after = await leave(session, { reason: 'signed-out', discarded, nextKey }, atProvider)
   if (after && !discard && guestOf(before) && ![atCall, before].some(hadUser)) {
     throw secretExists('signOut')
   }
 }
 
-export async function restore(parts: Parts, secret: string, discard: boolean): Promise<void> {
-  const before = await prepare(parts)
-  const refusal = whyNotRestore(before, secret, discard)
-  if (refusal) throw refusal
-  const discarded = discard ? discardable(before) : undefined
+export async function restore(session: Session, secret: string, discard: boolean): Promise<void> {
+  const nextKey = await openDeviceKey(secret)
+  const before = await linkFirst(session)
+  const { record, key, tab, storeError } = before
+  if (key?.secret !== secret) {
+    if (key && record.aside)
+      throw secretExists('restore', 'That guest is set aside; sign out first')
+    if (!discard && (storeError || guestOf(before))) throw storeError ?? secretExists('restore')
+  }
+  const discarded = discard ? discardableId(before) : undefined
   // A guest needs no network for this. A login must end, or the backup would be merged into it.
-  const isPlainGuest = !before.device.stored.id && !before.note?.login
-  const end = isPlainGuest ? async () => true : undefined
-  const after = await leave(parts, { reason: 'replaced', discarded, next: hold(secret) }, end)
-  if (after?.device.held?.secret !== secret) throw secretExists('restore')
-  parts.bearer.renew()
+  const isPlainGuest = !record.id && !tab?.login
+  const atProvider = isPlainGuest ? { isSure: true, run: async () => true } : undefined
+  const after = await leave(session, { reason: 'replaced', discarded, nextKey }, atProvider)
+  if (after?.key?.secret !== secret) throw secretExists('restore')
+  session.bearer.renew()
 }
 
 /** A link that is still due goes first, while there is a login to take the guest's data. */
-async function prepare(parts: Parts): Promise<State> {
-  if (guestOf(await parts.runner.dispatch({ type: 'look' }))) await follow(parts)
-  return parts.runner.state
+async function linkFirst(session: Session): Promise<State> {
+  if (guestOf(await session.reload())) await untilReady(session)
+  return session.state
 }
 
-/** Gives the state after the sign-out, or nothing if `end` has not ended the session. */
+/** Gives the state after the sign-out, or nothing if the provider has not ended its session. */
 async function leave(
-  parts: Parts,
-  outcome: Omit<Left, 'type' | 'signOuts'>,
-  end: End = () => endAtProvider(parts),
+  session: Session,
+  wish: SignOut,
+  { isSure, run }: ProviderSignOut = { isSure: true, run: () => signOutAtProvider(session) },
 ): Promise<State | undefined> {
-  const { runner } = parts
-  const { reason } = outcome
-  // A backup is lost with its page, so the guest whom it was to replace must stay then.
-  const discarded = reason === 'signed-out' ? outcome.discarded : undefined
-  const signOuts = signOutsOf(await runner.dispatch({ type: 'leave', reason, discarded }))
+  const begun = await session.commit((state) => beginSignOut(state, wish, isSure))
   let hasEnded = false
-  let after: State
   try {
-    hasEnded = await end()
+    hasEnded = await run()
   } finally {
-    after = await runner.dispatch(
-      hasEnded ? { type: 'left', signOuts, ...outcome } : { type: 'stayed' },
-    )
+    if (!hasEnded) {
+      await session.commit(
+        (state) => cancelSignOut(state, isSure),
+        () => session.logins.distrust(),
+      )
+    }
   }
-  if (after.writeError) throw after.writeError
   if (!hasEnded) return undefined
+  const after = await session.commit((state) => completeSignOut(state, wish, signOutsOf(begun)))
   // Once this tab has seen the login go, the same user can sign in again.
-  await follow(parts)
+  await untilReady(session)
   return after
 }
 
-async function endAtProvider(parts: Parts): Promise<boolean> {
-  await follow(parts)
-  const { login, providerError, leaves } = parts.runner.state
-  const isGone = login === null && !providerError
+async function signOutAtProvider(session: Session): Promise<boolean> {
+  await untilReady(session)
+  const { login, signingOut } = session.state
+  const isGone = login === null && !session.logins.error
   // An app may call `signOut` from the SDK's listener, which the first call has set off.
-  if (isGone && leaves > 1) return true
-  await callProvider(() => parts.provider?.signOut()).catch((error: unknown) => {
+  if (isGone && signingOut > 1) return true
+  await callProvider(() => session.provider?.signOut()).catch((error: unknown) => {
     // Some SDKs refuse to end a session that they don't have.
     if (!isGone) throw error
   })
   return true
+}
+
+/** Comes before a sign-in, which the provider's part of an unfinished sign-out would undo. */
+export async function finishSignOut(session: Session): Promise<void> {
+  const { endLogin } = session.cleanup
+  if (!(await session.reload()).record.lingering) return
+  endLogin.retryNow()
+  await untilReady(session)
+  await session.until(() => !endLogin.isRunning)
 }

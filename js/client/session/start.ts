@@ -1,97 +1,104 @@
-import { systemClock } from '../../common/options.js'
+// Wires a session's parts to each other and to the page.
 import type { SessionProvider } from '../../common/session-wire.js'
-import { bearerTokens } from '../auth/self-signed.js'
-import type { DeviceKey } from '../device/key.js'
+import { BearerTokens } from '../device/bearer-tokens.js'
 import { watchTabs } from '../device/tabs.js'
 import { ignore } from '../queue.js'
 import type { SessionContext } from './context.js'
-import { initialState, type State } from './decide/state.js'
-import { DeviceStorage } from './device.js'
-import { createPerformer } from './effects.js'
 import { createGuestCookie } from './guest-cookie.js'
+import { createIdCheck } from './id-check.js'
 import { LinkClient } from './link-client.js'
+import { createLoginSource } from './login-source.js'
 import type { Settings } from './options.js'
 import { createOutbox } from './outbox.js'
 import { openPage } from './page.js'
-import type { Parts } from './parts.js'
-import { Runner } from './runner.js'
+import { abandonSignOut } from './record/sign-outs.js'
+import { loginStatus, shownGuest } from './record/state.js'
 import type { Sender } from './sender.js'
+import { createSignOutCleanup } from './sign-out-cleanup.js'
+import { createDeviceStorage } from './storage/device-storage.js'
+import { createStateKeeper } from './storage/state-keeper.js'
+import { createSync } from './sync.js'
+import { isEnded, type Progress } from './view.js'
 
-/** Wires a session's parts to the page, and takes the first turn. `show` gets each new state. */
+/** A session in use: what its parts share, and the parts. */
+export type Session = ReturnType<typeof startSession>
+
 export function startSession(
   settings: Settings,
   provider: SessionProvider | undefined,
   sender: Sender,
-  show: (state: State, callError: Error | undefined) => void,
-): Parts {
-  const { appId, linkUrl } = settings
+) {
+  const { appId, linkUrl, onMerge, onLeave } = settings
   const page = openPage(appId, linkUrl)
   const server = new LinkClient(linkUrl, sender.send)
-  const has = (): State['has'] => ({
-    provider: !!parts.provider,
-    forget: !!parts.provider?.forget,
-    // BetterAuth's `forget` drops only a cached token, and its server tells of a deletion itself.
-    localSignOut: !!parts.provider?.forget && !parts.provider.hasSignedOut,
-    notes: page.hasNotes,
-    confirmMerge: !!settings.confirmMerge,
-    onMerge: !!settings.onMerge,
-    onLeave: !!settings.onLeave,
+  const bearer = new BearerTokens(appId, server.now)
+  const reload = (): void => void context.reload().catch(ignore)
+  const storage = createDeviceStorage(settings, page, {
+    onWritten: () => tellTabs('session'),
+    onRecovered: reload,
   })
-  const bearer = bearerTokens(appId, server.now)
-  const parts = { settings, provider, server, sender, page, bearer } as Parts
-  const runner = (parts.runner = new Runner(initialState(has(), page.note), {
-    storage: new DeviceStorage(settings, page),
-    sense: () => ({
-      now: systemClock(),
-      clockOffset: server.offset,
-      isHidden: page.isHidden(),
-      has: has(),
-    }),
-    perform: createPerformer(parts),
-    show(state, hasWritten) {
-      page.saveNote(state.note)
-      if (hasWritten) tellTabs('session')
-      queueMicrotask(outbox.update)
-      cookie.update()
-      show(state, outbox.error())
-    },
-  }))
+  const keeper = createStateKeeper(storage, {
+    record: {},
+    key: undefined,
+    tab: page.tabLogin,
+    callbacks: { onMerge: !!onMerge, onLeave: !!onLeave },
+    signingOut: 0,
+  })
+  const context: SessionContext = Object.assign(keeper, {
+    ...{ settings, provider, server, sender, page, bearer },
+    isWatched: false,
+    // BetterAuth's `forget` drops only a cached token.
+    canForget: () => !!context.provider?.forget && !context.provider.hasSignedOut,
+  })
 
-  const known = ({ device, has, note, leaves, refused }: State): SessionContext['state'] => ({
-    record: device.stored,
-    key: (device.held ?? undefined) as DeviceKey | undefined,
-    callbacks: has,
-    tab: note,
-    signingOut: leaves,
-    refusedId: refused,
-  })
-  const context: SessionContext = {
-    settings,
-    page,
-    server,
-    get state() {
-      return known(runner.state)
-    },
-    get isWatched() {
-      return runner.state.watchers > 0
-    },
-    reload: () => runner.dispatch({ type: 'look' }).then(known),
-    commit: (change) =>
-      runner
-        .dispatch({ type: 'change', change: (state) => change(known(state)).record })
-        .then(known),
-    notify: () => (outbox.update(), runner.tell({ type: 'look' })),
-  }
-  const cookie = (parts.cookie = createGuestCookie(context, () => runner.state.cookieSeconds))
+  const logins = createLoginSource(context)
+  const check = createIdCheck(context, logins)
+  const sync = createSync(context, logins, check)
+  const cleanup = createSignOutCleanup(context, logins)
+  const cookie = createGuestCookie(context, () => check.cookieSeconds)
   const outbox = createOutbox(context)
+  const { link, confirm } = sync
+  const jobs = [check.job, link, confirm, cleanup.takeOver, cleanup.endLogin, cookie, outbox]
 
-  const tellTabs = watchTabs(appId, {
-    onStorage: () => runner.tell({ type: 'look' }),
-    onNews: (user) => runner.tell({ type: user === undefined ? 'wake' : 'look' }),
+  const progress = (): Progress => ({
+    hasProvider: !!context.provider,
+    providerError: logins.error,
+    linkError: link.error,
+    otherError: confirm.error ?? outbox.error() ?? cleanup.takeOver.error ?? cleanup.endLogin.error,
+    now: server.now(),
   })
-  page.watch((type) => (outbox.retryNow(), cookie.retryNow(), runner.tell({ type })))
-  // Not on a server, where one provider's SDK would serve all visitors.
-  const subscribe = () => settings.provider?.subscribe?.(() => runner.tell({ type: 'hint' }))
-  runner.dispatch({ type: 'look' }).then(subscribe, ignore)
-  return parts
+
+  context.observe((_, { record }) => {
+    if (!context.isLoaded) server.offset = Number(record.clockOffset) || 0
+  })
+  context.subscribe(() => {
+    page.saveTabLogin(context.state.tab)
+    bearer.keepReady(shownGuest(context.state))
+    for (const job of jobs) job.update()
+  })
+
+  /** The user is back at the page, or the network is. */
+  function wake(): void {
+    if (isEnded(context.state, progress())) check.request('proven')
+    if (loginStatus(context.state) !== 'open') context.provider?.invalidate?.()
+    for (const job of jobs) job.retryNow()
+    logins.read().catch(ignore)
+  }
+  const tellTabs = watchTabs(appId, {
+    onStorage: reload,
+    onNews: (user) => (user === undefined ? wake() : reload()),
+  })
+  page.watch({ onWake: wake, onUnload: () => void context.commit(abandonSignOut).catch(ignore) })
+
+  // A server never gets to load, so there one provider's SDK doesn't serve all visitors.
+  void cleanup
+    .takeOverAtLoad()
+    .catch(ignore)
+    .then(() => {
+      if (context.isLoaded) settings.provider?.subscribe?.(logins.onProviderEvent)
+    })
+  logins.distrust()
+
+  const { hasMadeGuest } = storage
+  return Object.assign(context, { logins, check, sync, cleanup, cookie, progress, hasMadeGuest })
 }

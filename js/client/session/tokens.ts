@@ -1,119 +1,158 @@
-// `getToken`, `getProof` and `watchToken`.
-import type { Held } from '../auth/account.js'
-import { prepareProof } from '../auth/self-signed.js'
+// When a request may go out, and with which token. `getToken` and `getProof` are built on that.
+import { openDeviceKey } from '../device/key.js'
 import type { ProofOptions } from '../device/options.js'
+import { prepareProof } from '../device/proof.js'
 import { clientError } from '../error.js'
 import { generateSecret } from '../local-first/secret.js'
 import { ignore } from '../queue.js'
 import { within } from '../timers.js'
-import type { State } from './decide/state.js'
-import {
-  credentialOf,
-  guestOf,
-  hasAccount,
-  isInterrupted,
-  isSettled,
-  secondsLeft,
-} from './decide/view.js'
-import { watchedUser } from './decide/watching.js'
-import type { Parts } from './parts.js'
-import type { LocalFirstSession } from './types.js'
+import { isWiping } from './record/callbacks.js'
+import { guestToConfirm } from './record/links.js'
+import { guestOf, loginStatus, shownGuest, shownId } from './record/state.js'
+import type { RequestSession } from './requests.js'
+import { hasHung, isWorthWaitingFor } from './retry.js'
+import type { Session } from './start.js'
+import { credentialOf, isEnded, secondsLeft } from './view.js'
 
 // Long enough for a callback that answers by itself, and too short for a user at a dialog.
 const INTERRUPTION_SECONDS = 1
 
-interface FollowOptions {
-  refresh?: boolean
-  /** The request follows a refusal. */
-  isThorough?: boolean
+interface Needs {
+  /** The request also waits for all that the refusal has set off. */
+  isAfter401?: boolean
+  /** The request may risk a wrong clock, since a 401 would mend that. */
+  canResend?: boolean
+  /** The caller may navigate next, so a guest's cookie has to be there. */
   needsCookie?: boolean
 }
 
+const credentialIn = (session: Session) => credentialOf(session.state, session.progress())
+
+/** A request does without a provider that has hung once, if it has a token anyway. */
+const needsProvider = (session: Session, { isAfter401 }: Needs): boolean =>
+  isAfter401 || !hasHung(session.logins) || credentialIn(session) instanceof Error
+
+function isReady(session: Session, needs: Needs): boolean {
+  const { state, logins, check, sync, cookie } = session
+  const { isAfter401, canResend, needsCookie } = needs
+  // A returning guest's clock is right, or the record knows by how much it is wrong.
+  const trustsClock = check.hasAnswered || (canResend && !session.hasMadeGuest())
+  const needsCheck = isAfter401 || (shownGuest(state) && !trustsClock)
+  const needsLink = loginStatus(state) === 'new' || (isAfter401 && check.mustRelink)
+  return !(
+    (!logins.isCurrent && needsProvider(session, needs)) ||
+    (isAfter401 && logins.isRefreshing()) ||
+    (needsCheck && isWorthWaitingFor(check.job)) ||
+    (needsLink && isWorthWaitingFor(sync.link)) ||
+    (needsCookie && cookie.isPending())
+  )
+}
+
+/** The app, its SDK or another tab has the next word. The first two may call the session. */
+function isInterrupted({ state, cleanup }: Session): boolean {
+  const isAlmostOut = state.record.leaving && state.login === null && !state.signingOut
+  return !!(guestToConfirm(state) || isWiping(state) || cleanup.endLogin.isRunning || isAlmostOut)
+}
+
 /** Asks the provider, and waits until a request may go out. Rejects only on a server. */
-export async function follow(
-  { runner, cookie }: Parts,
-  options: FollowOptions = {},
-): Promise<void> {
-  const { refresh, isThorough = refresh, needsCookie } = options
-  const mayBeInside = isInterrupted(runner.state)
-  const { asked } = await runner.dispatch({ type: 'request', refresh })
-  const isReady = (state: State) =>
-    isSettled(state, asked, isThorough) && !(needsCookie && cookie.isPending())
-  if (!isInterrupted(await runner.until(isReady)) || mayBeInside) return
-  const resumed = () => runner.until((state) => !isInterrupted(state))
-  await within(INTERRUPTION_SECONDS, '', resumed).catch(ignore)
-  await runner.until(isReady)
-}
+export async function untilReady(session: Session, needs: Needs = {}): Promise<void> {
+  const { logins, sync, bearer } = session
+  const mayBeInside = isInterrupted(session)
+  const answered = logins.read()
+  await (needsProvider(session, needs) ? answered : session.reload())
+  // A sign-in whose link has failed gets another try with each request.
+  if (loginStatus(session.state) === 'new') sync.link.retryNow()
+  session.notify()
 
-/** The token of whom the snapshot shows. */
-export function currentToken({ runner, bearer }: Parts): string {
-  const credential = credentialOf(runner.state)
-  if (credential instanceof Error) throw credential
-  return tokenOf(credential, bearer)
-}
-
-const tokenOf = (credential: string | Held, bearer: Parts['bearer']): string =>
-  typeof credential === 'string' ? credential : bearer.get(credential.secret)
-
-export async function getToken(parts: Parts, refresh: boolean): Promise<string> {
-  await follow(parts, { refresh, needsCookie: true })
-  const { state } = parts.runner
-  if (refresh) {
-    // The last token is the one that the caller wants to be rid of.
-    if (state.providerError && state.device.stored.login && !state.isEnded)
-      throw state.providerError
-    if (state.jobs.check) parts.bearer.renew()
-    parts.cookie.renew()
-    await parts.runner.until(() => !parts.cookie.isPending())
+  await session.until(() => isReady(session, needs))
+  if (isInterrupted(session) && !mayBeInside) {
+    const resumed = () => session.until(() => !isInterrupted(session))
+    await within(INTERRUPTION_SECONDS, '', resumed).catch(ignore)
   }
-  return currentToken(parts)
+  // A guest's token takes a moment to sign, in which the user may change.
+  for (;;) {
+    await session.until(() => isReady(session, needs))
+    const guest = shownGuest(session.state)
+    if (!guest) return
+    const token = await bearer.get(guest)
+    if (guest === shownGuest(session.state) && token === bearer.atHand(guest)) return
+  }
 }
 
-export async function getProof(parts: Parts, options: ProofOptions, isForSignUp?: boolean) {
-  const { settings, runner, server } = parts
+/** The token of whom the snapshot shows. Call it right after `untilReady`. */
+function currentToken(session: Session): string {
+  const credential = credentialIn(session)
+  if (credential instanceof Error) throw credential
+  const token = typeof credential === 'string' ? credential : session.bearer.atHand(credential)
+  if (!token) throw clientError('user-changed', 'The user has just changed; try again')
+  return token
+}
+
+/** The session as `session.fetch` sees it. */
+export function requestSession(session: Session): RequestSession {
+  const { settings, sender, logins, check, cookie, bearer } = session
+  return {
+    linkUrl: settings.linkUrl,
+    sender,
+    shownId: () => shownId(session.state),
+    isBehind: () => !!session.provider?.isBehind?.(),
+    async untilReady(needs) {
+      await untilReady(session, needs)
+      if (needs.isAfter401) cookie.renew()
+    },
+    isTokenAtHand() {
+      const { state } = session
+      const credential = credentialIn(session)
+      if (state.signingOut || credential instanceof Error) return false
+      if (typeof credential !== 'string') return !!bearer.atHand(credential)
+      return secondsLeft(state, session.progress()) > 0
+    },
+    credential() {
+      const { login, absorbed } = session.state.record
+      const token = currentToken(session)
+      return { id: shownId(session.state) ?? '', token, isAccount: !!login, absorbed }
+    },
+    refused: check.onRefused,
+    accepted: logins.onTokenAccepted,
+  }
+}
+
+export async function getToken(session: Session): Promise<string> {
+  await untilReady(session, { needsCookie: true })
+  return currentToken(session)
+}
+
+/** `getToken({ refresh: true })`. The last token is the one that the caller wants to be rid of. */
+export async function getNewToken(session: Session): Promise<string> {
+  const { logins, check, cookie } = session
+  logins.read({ force: true }).catch(ignore)
+  check.request('proven')
+  check.job.retryNow()
+  await untilReady(session, { isAfter401: true })
+
+  const { state } = session
+  if (logins.error && state.record.login && !isEnded(state, session.progress())) throw logins.error
+  if (shownGuest(state)) {
+    // A check that succeeds has renewed the token already.
+    if (check.job.error) session.bearer.renew()
+    cookie.renew()
+    await untilReady(session, { needsCookie: true })
+  }
+  return currentToken(session)
+}
+
+export async function getProof(session: Session, options: ProofOptions, isForSignUp?: boolean) {
+  const { settings, server } = session
   const sign = prepareProof(settings.appId, options, server.now)
-  await runner.dispatch({ type: 'look' })
+  await session.reload()
   // A proof is short-lived and gets no second try, so the clock is read anew.
   await Promise.all([
     server.readClock().catch(ignore),
-    isForSignUp || follow(parts, { needsCookie: true }),
+    isForSignUp || untilReady(session, { needsCookie: true }),
   ])
-  const { device } = runner.state
-  // Someone else may sign up where a user's session has ended, and needs an id of their own.
-  const secret =
-    guestOf(runner.state)?.secret ?? (isForSignUp && hasAccount(device.stored) && generateSecret())
-  if (secret) return sign(secret)
-  throw device.error ?? clientError('signed-out', 'Only a guest has a secret to prove')
-}
-
-type Listener = Parameters<LocalFirstSession['watchToken']>[0]
-
-/** Gives a function to call after each turn, which tells `listener` of what is new to it. */
-export function tokenWatcher({ bearer }: Parts, listener: Listener): (state: State) => void {
-  let last: Parameters<Listener>[0] | undefined
-  let lastBeat: State['beat']
-  return (state) => {
-    const user = watchedUser(state)
-    const { beat } = state
-    const isBeat = beat !== lastBeat
-    lastBeat = beat
-    let next: typeof last = user === null || (last && last.id !== user?.id) ? null : last
-    if (user) {
-      const { id, credential } = user
-      // A token that has lain here since the last request may have expired.
-      const isUsable = typeof credential !== 'string' || secondsLeft(state) > 0
-      if (last ? isBeat : isUsable || (isBeat && state.watchers)) {
-        next = { id, token: tokenOf(credential, bearer) }
-      }
-    }
-    const isOwed = last && next && isBeat && beat?.isOwed
-    if (next === undefined || (!isOwed && JSON.stringify(next) === JSON.stringify(last))) return
-    last = next
-    try {
-      listener(next && { ...next })
-    } catch (error) {
-      // One broken listener must not keep the others' sockets open.
-      console.error(error)
-    }
-  }
+  const guest = guestOf(session.state)
+  if (guest) return sign(guest)
+  // Where a user's session has ended or the store is broken, whoever signs up needs an id too.
+  if (isForSignUp) return sign(await openDeviceKey(generateSecret()))
+  throw session.state.storeError ?? clientError('signed-out', 'Only a guest has a secret to prove')
 }

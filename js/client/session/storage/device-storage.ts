@@ -1,0 +1,161 @@
+import { openDeviceKey } from '../../device/key.js'
+import { hasCode, toError } from '../../error.js'
+import { createSecret, isOnServer, loadSecret, replaceSecret } from '../../store/access.js'
+import { STORAGE_METHODS, STORE_METHODS } from '../../store/check-methods.js'
+import { readCopy, writeCopy } from '../../store/copy.js'
+import { sleep } from '../../timers.js'
+import { LINGER_SECONDS, type Lock } from '../lock.js'
+import type { Settings } from '../options.js'
+import type { Page } from '../page.js'
+import { parseRecord } from '../record/format.js'
+import { hasAccount, isSpent, type Device } from '../record/state.js'
+import { createAlarm } from '../retry.js'
+import { withDeadline } from './deadline.js'
+import { createRecordStorage } from './record-storage.js'
+
+// Far longer than a write takes to reach the other tabs on a busy device.
+const WRITE_LOCK_SECONDS = 5
+
+export type DeviceStorage = ReturnType<typeof createDeviceStorage>
+
+interface Listeners {
+  onWritten(): void
+  /** A store that had missed its deadline answers again. */
+  onRecovered(): void
+}
+
+/** Reads and writes what all tabs share: the secret and the record. Its calls must not overlap. */
+export function createDeviceStorage(settings: Settings, page: Page, listeners: Listeners) {
+  const { appId, hasOwnStore, storage } = settings
+  const { onWritten, onRecovered } = listeners
+  const recordKey = `local-first-identity:v1:account:${encodeURIComponent(appId)}`
+  const store = hasOwnStore
+    ? withDeadline('store', settings.store, STORE_METHODS, onRecovered)
+    : settings.store
+  const records = createRecordStorage(
+    recordKey,
+    storage && withDeadline('storage', storage, STORAGE_METHODS, onRecovered),
+  )
+  const hasCopy = !(hasOwnStore && storage)
+  /** This tab's locks, by the text of the record that each one lets it replace. */
+  const writeLocks = new Map<string | null, Lock>()
+  let last: Device = { record: {}, key: undefined }
+  /** The record as it was last read or written. */
+  let text: string | null = null
+  let copied: string | undefined
+  let hasMadeGuest = false
+
+  const hasChanged = async () => (await records.read().catch(() => text)) !== text
+
+  function makeGuest(): Promise<string> {
+    hasMadeGuest = true
+    return createSecret(store)
+  }
+
+  /** Gives a guest a secret, and drops one that is spent. Rejects only on a server. */
+  async function read(): Promise<Device> {
+    const device: Device = { ...last, storeError: undefined }
+    try {
+      await restoreFromCopy()
+      text = await records.read()
+      // The write that this tab took the lock for has failed, or has been undone.
+      writeLocks.get(text)?.release()
+      device.record = parseRecord(text)
+      let secret = await loadSecret(store)
+      // Another tab may be between its two writes.
+      if (await hasChanged()) return await read()
+      if (secret !== device.key?.secret) device.key = undefined
+      if (secret === null && !hasAccount(device)) secret = await makeGuest()
+      if (secret !== null) device.key ??= await openDeviceKey(secret)
+      // Until the record is saved, the spent secret is what stops a reload from making a guest.
+      if (isSpent(device) && records.isSaved()) {
+        await store.clearSecret()
+        device.key = copied = undefined
+      }
+      void saveCopy(device.key?.secret)
+    } catch (error) {
+      if (isOnServer(error)) throw error
+      device.storeError = toError(error)
+    }
+    return (last = device)
+  }
+
+  /**
+   * Answers false if another tab has changed the record since `read`. The secret goes first: until
+   * the record follows, its `leaving` keeps every tab from linking that secret.
+   */
+  async function write(device: Device): Promise<boolean> {
+    const { record, key } = device
+    const { key: lastKey, storeError } = last
+    // A page that is closing can't wait for a lock.
+    if (!record.leaving?.abandoned) await lockRecord()
+    if (await hasChanged()) return false
+    let secret = key?.secret
+    if (key && key !== lastKey) await replaceSecret(store, key.secret, !!storeError)
+    if (!key && lastKey) await store.clearSecret()
+    // Where the browser has no room for a guest, or blocks storage, signing out needs none.
+    if (!key && !hasAccount(device) && !storeError) {
+      secret = await makeGuest().catch((error: unknown) => {
+        if (!hasCode(error, 'storage-full')) throw error
+        return undefined
+      })
+    }
+    if (await hasChanged()) return false
+    await records.write((text = JSON.stringify(record)))
+    last = { record, key }
+    copied = undefined
+    // Awaited, since an app may clear `localStorage` as soon as `signOut` has resolved.
+    if (!record.leaving && !storeError) await saveCopy(secret)
+    onWritten()
+    return true
+  }
+
+  /**
+   * Each tab reads its own copy of `localStorage`, which may be behind. So only one tab may replace
+   * a given text, and any other waits for that write to reach it. It gives up on a frozen tab.
+   */
+  async function lockRecord(): Promise<void> {
+    const replaced = text
+    for (let waited = 0; waited < WRITE_LOCK_SECONDS; waited += LINGER_SECONDS) {
+      const lock = await page.tryLock(`record:${replaced}`)
+      if (lock.isHeld) {
+        writeLocks.set(replaced, lock)
+        return createAlarm(lock.release).set(WRITE_LOCK_SECONDS)
+      }
+      if (await hasChanged()) return
+      await sleep(LINGER_SECONDS)
+    }
+  }
+
+  /** Copies what lives in `localStorage` to IndexedDB, if it has changed. */
+  async function saveCopy(secret: string | undefined): Promise<void> {
+    const copy = { secret: (!hasOwnStore && secret) || null, record: storage ? null : text }
+    if (!hasCopy || JSON.stringify(copy) === copied) return
+    copied = JSON.stringify(copy)
+    await writeCopy(appId, copy)
+  }
+
+  /**
+   * A session always leaves something under the record's key in `localStorage`. So a secret that is
+   * missing beside it was dropped on purpose, and if both are missing, the storage was cleared.
+   */
+  async function restoreFromCopy(): Promise<void> {
+    const isCleared = () => localStorage.getItem(recordKey) === null
+    try {
+      if (!globalThis.document || !hasCopy || !isCleared()) return
+      let copy = await readCopy(appId)
+      const secret = hasOwnStore ? null : await loadSecret(store)
+      if (!isCleared()) return
+      if (secret !== null && secret !== copy?.secret) copy = undefined
+      const saving = secret === null && copy?.secret && store.saveSecret(copy.secret)
+      if (saving) await saving
+      if (isCleared()) localStorage.setItem(recordKey, copy?.record ?? '{}')
+      copied = undefined
+    } catch (error) {
+      // A new guest would take the place of the one in the copy. Other faults show in the next read.
+      if (hasCode(error, 'timed-out')) throw error
+    }
+  }
+
+  return { read, write, hasMadeGuest: (): boolean => hasMadeGuest }
+}
