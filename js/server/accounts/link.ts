@@ -28,7 +28,7 @@ export type LinkResult = Rejection | Linked
 export interface LinkInput {
   proofField: unknown
   proofHeader?: unknown
-  /** With `false`, a device that would be merged is left free, so that the page can ask its user. */
+  /** With `false`, a device is not merged into an earlier account, so that the page can ask first. */
   mayMerge: boolean
 }
 
@@ -104,7 +104,8 @@ async function linkDevice(
     if (holder.kind === 'free') {
       const refusal = await settings.localFirst?.checkAccepted?.(device)
       if (refusal?.code === 'store-unavailable') return refusal
-      if (!refusal && !mayMerge && found.account) return answer(found.account, 'would-merge')
+      const mustAsk = !refusal && !mayMerge && found.existedBefore
+      if (mustAsk && found.account) return answer(found.account, 'would-merge')
       if (!refusal && (await accounts.claimDevice(login, device))) claimed = device
     } else if (isClaimedBy(holder, login)) claimed = device
   }

@@ -29,6 +29,8 @@ export interface FoundAccount {
   /** Nothing for a new login that is free to take any id. */
   account: string | undefined
   isNew: boolean
+  /** Also true of a new login that a `subIsId` function knows: a user from before `accounts`. */
+  existedBefore: boolean
 }
 
 /** Asks the stores about a token's login. Where `subIsId` holds, a new one gets its account here. */
@@ -47,8 +49,14 @@ export async function findAccount(
   if (ofSub?.tokenRevoked) return tokenRevoked()
 
   let account = found
+  let existedBefore = true
   if (account === undefined) {
-    if (!(await isSubId(token, settings))) return { ok: true, account, isNew: true }
+    const { provider } = token.result
+    const { subIsId = false } =
+      settings.providers.find(({ rules }) => rules.name === provider) ?? {}
+    existedBefore = typeof subIsId === 'function'
+    if (!(await isSubId(sub, subIsId, settings)))
+      return { ok: true, account, isNew: true, existedBefore: false }
     if (idIn('account', ownedByAccount(sub)) === undefined) {
       return reject('invalid-claims', "Token's user id is too long to be an account's id")
     }
@@ -59,14 +67,17 @@ export async function findAccount(
       return reject('revoked', "This user's id is closed, or is someone else's")
   }
   const state = account === sub ? ofSub : await readRevocations(token, account, settings)
-  return judgeRevocations(token, state) ?? { ok: true, account, isNew: found === undefined }
+  const isNew = found === undefined
+  return judgeRevocations(token, state) ?? { ok: true, account, isNew, existedBefore }
 }
 
-async function isSubId({ result }: TokenCaller, settings: LoginSettings): Promise<boolean> {
-  const { subIsId = false } =
-    settings.providers.find(({ rules }) => rules.name === result.provider) ?? {}
+async function isSubId(
+  sub: string,
+  subIsId: NonNullable<ProviderDefinition['subIsId']>,
+  settings: LoginSettings,
+): Promise<boolean> {
   if (typeof subIsId === 'boolean') return subIsId
-  const ask = async () => withinSeconds(settings.callbackTimeoutSeconds, subIsId(result.id))
+  const ask = async () => withinSeconds(settings.callbackTimeoutSeconds, subIsId(sub))
   const answer: unknown = await ask().catch(failAs('subIsId failed'))
   // Either guess would be for good: one orphans a user's data, and the other hands out an id.
   if (typeof answer === 'boolean') return answer
