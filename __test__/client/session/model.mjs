@@ -1,11 +1,10 @@
 // Three browsers and two people. Calls overlap: each trip over the network waits in `trips` until
 // a step lets it arrive, and again until one lets its reply return.
 import assert from 'node:assert/strict'
-import { setImmediate as idle } from 'node:timers/promises'
 import { deriveUserId } from 'local-first-identity'
 import { LocalData } from './model-local-data.mjs'
 import { createTabbedBrowser, SDKS } from './tabs.mjs'
-import { createServer } from './world.mjs'
+import { createServer, rest } from './world.mjs'
 
 export const PEOPLE = ['alice', 'bob']
 // Longer than any deadline or back-off of the session.
@@ -143,11 +142,11 @@ export class Model {
   /** Lets trips advance: one leg for each of `picks`, or with none given until all have ended. */
   async advance(picks) {
     for (let legs = 0; ; legs++) {
-      for (let turns = 0; turns < 3; turns++) await idle()
+      await rest()
       if (this.trips.length === 0) {
         // A lock lingers for a moment.
         this.timers.tick(STEP_MS)
-        for (let turns = 0; turns < 3; turns++) await idle()
+        await rest()
       }
       if (this.trips.length === 0 || legs === picks?.length) return
       assert.ok(legs < 2000, 'the sessions come to rest')
