@@ -105,7 +105,7 @@ export function createLoginSource(session: SessionContext) {
       return seeNoLogin(state, question, { hasSignedOut, isRenewing, isForgetful })
     }
 
-    return session.commit(change, (writeError) => {
+    return session.commit(change, (_, writeError) => {
       if (!question.isOvertaken) takeAsLatest(question, error ?? writeError)
       else if (isInDoubt(session.state)) askSoon()
       open.delete(question)

@@ -42,11 +42,10 @@ export function createSignOutCleanup(session: SessionContext, logins: LoginSourc
     await within(PROVIDER_TIMEOUT_SECONDS, '', () =>
       session.until(() => hasMoved(session.state) || session.state.record.leaving?.abandoned),
     ).catch(ignore)
-    let isTaken = false
     await session.commit(
-      (state) => ((isTaken = !hasMoved(state)) ? takeOverSignOut(state) : state),
-      () => {
-        if (!isTaken) return
+      (state) => (hasMoved(state) ? state : takeOverSignOut(state)),
+      (isApplied) => {
+        if (!isApplied) return
         // The other page may be at the provider right now. This one must not be redirected as well.
         const method = session.canForget() ? 'forget' : 'signOut'
         owed = { signOuts: signOutsOf(session.state), method }
@@ -83,13 +82,12 @@ export function createSignOutCleanup(session: SessionContext, logins: LoginSourc
   async function forget(): Promise<void> {
     await callProvider(() => session.provider?.forget?.())
     // The tab may have seen its own `null`, and even a new login, in the meantime.
-    let isForgotten = false
     await session.commit(
-      (state) => {
-        isForgotten = loginStatus(state) === 'signed-out'
-        return isForgotten ? { ...state, tab: undefined, login: undefined } : state
-      },
-      () => isForgotten && logins.distrust({ discard: true }),
+      (state) =>
+        loginStatus(state) === 'signed-out'
+          ? { ...state, tab: undefined, login: undefined }
+          : state,
+      (isApplied) => isApplied && logins.distrust({ discard: true }),
     )
   }
 

@@ -83,15 +83,13 @@ export function createSync(session: SessionContext, logins: LoginSource, check: 
 
     const linked = await server.link(login.token, ids, proof, mayMerge(sent))
 
-    let isLate = false
     function change(state: State): State {
       const isSameUser = userOf(state.tab?.login) === userOf(login?.name)
-      isLate = !isSameUser || signOutsOf(state) !== signOutsOf(sent) || !mayLink(state)
-      if (isLate) return state
+      if (!isSameUser || signOutsOf(state) !== signOutsOf(sent) || !mayLink(state)) return state
       return linked ? applyLink(state, linked, proof?.id) : { ...state, wouldMerge: true }
     }
-    await session.commit(change, () => {
-      if (!isLate) check.mustRelink = false
+    await session.commit(change, (isApplied) => {
+      if (isApplied) check.mustRelink = false
       // A reply that comes too late counts as lost. The server tells the same again when asked.
       else if (linked && proof) check.request('proven')
     })

@@ -7,6 +7,9 @@ import type { DeviceStorage } from './device-storage.js'
 /** A pure function of `record/`. It runs again if another tab has written in the meantime. */
 export type Change = (state: State) => State
 
+/** `isApplied` is false if the change gave back the state that it got. */
+type OnStored = (isApplied: boolean, writeError: Error | undefined) => void
+
 /** Holds a tab's state, and is the only one to change it. */
 export interface StateKeeper {
   state: State
@@ -16,7 +19,7 @@ export interface StateKeeper {
    * Reads what the tabs share, applies `change`, stores the result, and only then calls `notify`.
    * `onStored` runs just before that. Rejects on a server, and if the secret can't be written.
    */
-  commit(change: Change, onStored?: (writeError: Error | undefined) => void): Promise<State>
+  commit(change: Change, onStored?: OnStored): Promise<State>
   /** A commit that changes nothing, and so takes in what other tabs have stored. */
   reload(): Promise<State>
   /** Hears of each step within a commit: what other tabs had changed, and then this tab's change. */
@@ -47,7 +50,7 @@ export function createStateKeeper(storage: DeviceStorage, initial: State): State
     return state
   }
 
-  async function apply(change: Change, onStored?: (writeError: Error | undefined) => void) {
+  async function apply(change: Change, onStored?: OnStored) {
     let before = await read(keeper.state)
     let after = change(before)
     let writeError: Error | undefined
@@ -56,13 +59,14 @@ export function createStateKeeper(storage: DeviceStorage, initial: State): State
       before = await read(before)
       after = change(before)
     }
+    const isApplied = after !== before
     report(before, after, true)
     // The storage may have dropped a spent secret, or made a new one.
     if (textOf(after) !== textOf(before)) after = await read(after)
 
     keeper.state = updateTabLogin(after)
     keeper.isLoaded = true
-    onStored?.(writeError)
+    onStored?.(isApplied, writeError)
     keeper.notify()
     if (writeError) throw writeError
     return keeper.state
