@@ -39,8 +39,8 @@ const start = (t, options, providerOptions) =>
   })
 
 /** A page, by default in a new browser. `reload` gives the next page of that browser. */
-function visit(app, browser = createBrowser(app.auth), device = createDevice(app.server)) {
-  const tab = device.openTab({ provider: undefined })
+function visit(app, browser = createBrowser(app.auth), device = createDevice(app.server), options) {
+  const tab = device.openTab({ provider: undefined, ...options })
   const network = { send: browser.fetch, errors: [] }
   const client = createAuthClient({
     baseURL: BASE_URL,
@@ -159,6 +159,82 @@ test('a way out that fails, or only sends a mail, leaves the user signed in', as
 
   page.browser.cookies.clear()
   assert.deepEqual(await page.reload().settle(), ['session-ended', id])
+})
+
+test('a sign-out that is cut short is finished by the next page, before any sign-in', async (t) => {
+  const app = await start(t)
+  for (const leave of [({ session }) => session.signOut(), ({ client }) => client.signOut()]) {
+    for (const isOnline of [true, false]) {
+      const { page, user, id } = await signUp(app)
+      const stalled = barrier()
+      page.network.send = (url, init) =>
+        /sign-out/.test(url) ? stalled.wait() : page.browser.fetch(url, init)
+      leave(page).catch(() => {})
+      await stalled.reached
+
+      const next = page.reload()
+      if (isOnline) {
+        await next.settle()
+        await assertNewGuest(next, id)
+      } else {
+        next.network.send = async (url, init) =>
+          /sign-out/.test(url) ? new Response(null, { status: 502 }) : next.browser.fetch(url, init)
+        await until(next.session, ({ error }) => error)
+        next.network.send = next.browser.fetch
+      }
+      await next.client.signIn.email(user)
+      assert.deepEqual([next.who(), await next.browser.userId()], [['signed-in', id], id])
+    }
+  }
+})
+
+test('a call that may spare this device is no sign-out to a page that loads meanwhile', async (t) => {
+  const deleteUser = { enabled: true, sendDeleteAccountVerification() {} }
+  const app = await start(t, { user: { deleteUser } })
+  const { page, user, id } = await signUp(app)
+  const { token } = await app.auth.api.signInEmail({ body: user })
+  const onLeave = t.mock.fn()
+  page.network.send = async (url, init) => {
+    if (init.method === 'POST') await visit(app, page.browser, page.device, { onLeave }).settle()
+    return page.browser.fetch(url, init)
+  }
+  for (const call of [
+    () => page.client.revokeSession({ token }),
+    () => page.client.deleteUser({ password: 'wrong' }),
+    () => page.client.deleteUser({ password: PASSWORD }),
+  ]) {
+    await call()
+    assert.deepEqual([await page.settle(), await page.browser.userId()], [['signed-in', id], id])
+  }
+  assert.equal(onLeave.mock.callCount(), 0)
+
+  page.network.send = page.browser.fetch
+  await page.client.revokeSession({ token: (await page.client.getSession()).data.session.token })
+  await assertNewGuest(page, id)
+})
+
+test('with a store that fails, a visitor can sign up and out', async (t) => {
+  const app = await start(t)
+  for (const code of ['storage-full', 'storage-unavailable']) {
+    const fail = () => Promise.reject(Object.assign(new Error('No room'), { code }))
+    const store = {
+      loadSecret: async () => null,
+      getOrCreateSecret: fail,
+      saveSecret: fail,
+      clearSecret: fail,
+    }
+    // Outside a page, the second code would mean a server.
+    globalThis.window = {}
+    t.after(() => delete globalThis.window)
+    const page = visit(app, undefined, undefined, { store })
+    const { data } = await page.client.signUp.email(newUser())
+    assert.deepEqual(
+      [page.who(), (await page.read()).id],
+      [['signed-in', data.user.id], data.user.id],
+    )
+    await page.session.signOut()
+    assert.deepEqual([page.who(), await page.browser.userId()], [['guest', null], undefined])
+  }
 })
 
 test("a guest's signOut at BetterAuth drops nothing", async (t) => {

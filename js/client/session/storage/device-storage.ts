@@ -96,7 +96,7 @@ export function createDeviceStorage(settings: Settings, page: Page, listeners: L
     // Where the browser has no room for a guest, or blocks storage, signing out needs none.
     if (!key && !hasAccount(device) && !storeError) {
       secret = await makeGuest().catch((error: unknown) => {
-        if (!hasCode(error, 'storage-full')) throw error
+        if (!hasCode(error, 'storage-full') && !hasCode(error, 'storage-unavailable')) throw error
         return undefined
       })
     }
