@@ -62,11 +62,12 @@ export function createDeviceStorage(settings: Settings, page: Page, listeners: L
       writeLocks.get(text)?.release()
       device.record = parseRecord(text)
       let secret = await loadSecret(store)
-      // Another tab may be between its two writes.
-      if (await hasChanged()) return await read()
       if (secret !== device.key?.secret) device.key = undefined
-      if (secret === null && !hasAccount(device)) secret = await makeGuest()
+      if (secret === null && !hasAccount(device) && !(await hasChanged()))
+        secret = await makeGuest()
       if (secret !== null) device.key ??= await openDeviceKey(secret)
+      // Another tab may have been between its two writes, or have written while the key was opened.
+      if (await hasChanged()) return await read()
       // Until the record is saved, the spent secret is what stops a reload from making a guest.
       if (isSpent(device) && records.isSaved()) {
         await store.clearSecret()
