@@ -6,6 +6,7 @@ import { drawChart } from './chart.mjs'
 import { edge } from './edge.mjs'
 import { expressRoute, safeExpressRoute } from './express-route.mjs'
 import { flood } from './flood.mjs'
+import { guestCookie } from './guest-cookie.mjs'
 import { loadTime } from './load-time.mjs'
 import type { Comparison } from './measure.mjs'
 import { pendingWork } from './pending-work.mjs'
@@ -18,6 +19,7 @@ const PARTS = {
   'first-sight': firstSight,
   'in-flight': inFlight,
   cached: seenBefore,
+  cookie: guestCookie,
   flood,
   edge,
   stores,
