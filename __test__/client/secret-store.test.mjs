@@ -3,6 +3,7 @@ import assert from 'node:assert/strict'
 import { test } from 'node:test'
 import { BrowserAuthSecretStore } from 'local-first-identity/client'
 import { inChromium } from '../support/browser.mjs'
+import { eventually } from '../support/eventually.mjs'
 import {
   ALICE,
   BOB,
@@ -77,6 +78,25 @@ test("without locks, a tab gives way to another's later write", inChromium, asyn
     return asked
   }, BOB.secret)
   assert.equal(secret, BOB.secret)
+})
+
+test('a tab that froze after making a secret does not hold up the next', inChromium, async (t) => {
+  const { page: frozen, newTab } = await openClient(t)
+  const front = await newTab()
+  // With no timers, it never lets go of its lock.
+  await frozen.evaluate(() => void (window.setTimeout = () => 0))
+  for (const clear of [
+    () => client.BrowserAuthSecretStore.clearSecret({ appId: 'my-app' }),
+    () => client.createLocalFirstAuth({ appId: 'my-app' }).signOut({ discardSecret: true }),
+  ]) {
+    const first = await call(frozen, 'getOrCreateSecret', { appId: 'my-app' })
+    await eventually(() => call(front, 'loadSecret', { appId: 'my-app' }), first)
+    await front.evaluate(clear)
+    const held = () => front.evaluate(async () => (await navigator.locks.query()).held)
+    await eventually(held, [])
+    // Losing the lock makes no secret.
+    await eventually(() => storageOf(frozen), {})
+  }
 })
 
 test('reports a value that it cannot read, and never writes over it', inChromium, async (t) => {

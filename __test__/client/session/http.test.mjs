@@ -3,7 +3,9 @@
 import assert from 'node:assert/strict'
 import { test } from 'node:test'
 import { getRequestListener } from '@hono/node-server'
+import { verifyLocalFirstIdentityProof } from 'local-first-identity'
 import { bundle, inChromium, newProfile, openTab } from '../../support/browser.mjs'
+import { eventually } from '../../support/eventually.mjs'
 import { listen } from '../../support/server.mjs'
 import { barrier, createServer } from './world.mjs'
 
@@ -220,6 +222,34 @@ test('a keepalive request arrives as the page closes', inChromium, async (t) => 
     await page.close({ runBeforeUnload: true })
     await saved.reached
   }
+})
+
+test("a guest's keepalive request goes out at once, also hours later", inChromium, async (t) => {
+  const { page } = await openApp(t)
+  await page.clock.install()
+  await page.reload()
+  const id = await idIn(page)
+  const tokenSentAtOnce = () =>
+    page.evaluate(() => {
+      let token
+      window.fetch = async (_, { headers }) => {
+        token = headers.get('authorization').slice('Bearer '.length)
+        return new Response()
+      }
+      void session.fetch('/notes', { method: 'POST', keepalive: true })
+      return { token, now: Date.now() / 1000 }
+    })
+  await page.evaluate(() => {
+    const sign = crypto.subtle.sign.bind(crypto.subtle)
+    window.signatures = 0
+    crypto.subtle.sign = (...values) => sign(...values).finally(() => window.signatures++)
+  })
+  for (let renewals = 1; renewals <= 4; renewals++) {
+    await page.clock.fastForward('31:00')
+    await eventually(() => page.evaluate(() => window.signatures), renewals)
+  }
+  const { token, now } = await tokenSentAtOnce()
+  assert.equal(verifyLocalFirstIdentityProof(token, 'my-app', { now }).id, id)
 })
 
 test('a secret that is dropped, or cleared with the site, stays gone', inChromium, async (t) => {

@@ -2,7 +2,7 @@ import { digest } from '../crypto/web-crypto.js'
 import { utf8ToBytes } from '../bytes.js'
 import { toBase64url } from '../text.js'
 import { dropCopy } from './copy.js'
-import { getOrCreate } from './first-visit.js'
+import { getOrCreate, releaseCreateLock } from './first-visit.js'
 import { findJazzGuest } from './jazz-guest.js'
 import { BARE_KEY, keyOfApp, loadFrom, Slot } from './slot.js'
 import type { AuthSecretStore } from './types.js'
@@ -59,6 +59,7 @@ export function appStore(appId: string): AuthSecretStore {
       retireOthers(others, inUse)
       // Jazz's guest must not take over after a sign-out, even if they were never copied.
       if (findJazzGuest()) skipRecords.write('true')
+      releaseCreateLock(inUse)
       inUse.write(null)
       await dropping
     },

@@ -2,7 +2,7 @@ import { checkOptionNames, checkText, invalidOption } from '../../common/options
 import { normalizeSecret, type Secret } from '../local-first/secret.js'
 import { checkMethods, STORAGE_METHODS } from './check-methods.js'
 import { dropCopiesOf, dropCopy } from './copy.js'
-import { getOrCreate } from './first-visit.js'
+import { getOrCreate, releaseCreateLock } from './first-visit.js'
 import { BARE_KEY, keyOfApp, loadFrom, Slot } from './slot.js'
 import type { AuthSecretStore, BrowserAuthSecretStoreOptions as Options } from './types.js'
 
@@ -42,6 +42,7 @@ export class BrowserAuthSecretStore implements AuthSecretStore {
 
   /** Removes the stored value. Without a backup, the account is gone. */
   async clearSecret(): Promise<void> {
+    releaseCreateLock(this.slot)
     await this.write(null)
   }
 

@@ -4,6 +4,7 @@
 // localStorage, and a write may reach the next tab later than the lock does. So the tab that
 // writes keeps the lock for a while, and the others watch the storage and don't queue for it.
 import { generateSecret } from '../local-first/secret.js'
+import { ignore } from '../queue.js'
 import { sleep } from '../timers.js'
 import { loadFrom, type Slot } from './slot.js'
 
@@ -13,6 +14,8 @@ const HOLD_POLLS = 200
 // A holder that the system has suspended must not stall this tab for good.
 const WAIT_POLLS = 2 * HOLD_POLLS
 const SETTLE_SECONDS = 0.1
+
+const lockName = (slot: Slot): string => `local-first-identity:create:${slot.key}`
 
 export async function getOrCreate(slot: Slot): Promise<string> {
   const inPage = typeof document !== 'undefined'
@@ -26,6 +29,15 @@ export async function getOrCreate(slot: Slot): Promise<string> {
   return loadFrom(slot) ?? createUnlocked(slot)
 }
 
+/**
+ * Call it before dropping a secret. The tab that made it may have been frozen with the lock, and
+ * would then hold up whoever makes the next one.
+ */
+export function releaseCreateLock(slot: Slot): void {
+  if (!globalThis.document || slot.read() === null) return
+  navigator.locks?.request(lockName(slot), { steal: true }, ignore).catch(ignore)
+}
+
 function loadOrWrite(slot: Slot): string {
   const stored = loadFrom(slot)
   if (stored !== null) return stored
@@ -37,8 +49,7 @@ function loadOrWrite(slot: Slot): string {
 /** `null` if another caller holds the lock. */
 function createIfFirst(slot: Slot): Promise<string | null> {
   return new Promise((resolve, reject) => {
-    const name = `local-first-identity:create:${slot.key}`
-    const request = navigator.locks.request(name, { ifAvailable: true }, async (lock) => {
+    const request = navigator.locks.request(lockName(slot), { ifAvailable: true }, async (lock) => {
       if (!lock) return resolve(null)
       const secret = loadOrWrite(slot)
       resolve(secret)
@@ -46,10 +57,12 @@ function createIfFirst(slot: Slot): Promise<string | null> {
         await sleep(POLL_SECONDS)
       }
     })
-    // A sandboxed frame is denied locks, though a `storage` of the app's own may work there.
-    request.catch((error) =>
-      error instanceof DOMException ? resolve(createUnlocked(slot)) : reject(error),
-    )
+    request.catch((error) => {
+      // A sandboxed frame is denied locks, though a `storage` of the app's own may work there. An
+      // `AbortError` says that `releaseCreateLock` took the lock, and must not bring a new secret.
+      if (!(error instanceof DOMException)) reject(error)
+      else resolve(error.name === 'AbortError' ? null : createUnlocked(slot))
+    })
   })
 }
 
