@@ -1,63 +1,55 @@
-// MODEL_SEED and MODEL_RUNS choose other runs, or more of them.
+// Seeded runs of the model in model/. MODEL_SEED and MODEL_RUNS choose other runs, or more of them.
+// A failure prints its shortest form. Given that as MODEL_REPLAY, this file prints all that happens in it.
 import assert from 'node:assert/strict'
 import { test } from 'node:test'
-import fc from 'fast-check'
-import { Model, PEOPLE } from './model.mjs'
+import { drawRuns, play } from './model/runs.mjs'
+import { shrink } from './model/shrink.mjs'
 import { SDKS } from './tabs.mjs'
 
-// prettier-ignore
-const WEIGHTS = {
-  write: 8, read: 2, jot: 6, refresh: 1, signIn: 7, impersonate: 1, expire: 3, signOut: 5, backUp: 2,
-  restore: 3, reload: 3, close: 1, crashLater: 2, setOffline: 2, loseReply: 3, failSignOuts: 2,
-  failMerges: 1, decline: 1, setCallbacks: 3, wait: 1,
-}
-
-const step = fc.record({
-  action: fc.constantFrom(
-    ...Object.entries(WEIGHTS).flatMap(([action, weight]) => Array(weight).fill(action)),
-  ),
-  // Most faults need several steps in one browser.
-  browser: fc.constantFrom(0, 0, 0, 0, 1, 1, 2),
-  place: fc.nat(1),
-  person: fc.constantFrom(...PEOPLE),
-  flag: fc.boolean(),
-  number: fc.nat(3),
-  // The order in which trips advance before the next step. Without one, all of them end.
-  picks: fc.option(fc.array(fc.nat(5), { maxLength: 10 }), { nil: undefined, freq: 3 }),
-})
-const steps = fc.noBias(fc.array(step, { maxLength: 80, size: 'max' }))
-const setting = fc.record({
-  skew: fc.constantFrom(0, 90, -90, 7200, -7200),
-  sdk: fc.constantFrom(...Object.keys(SDKS)),
-  hasLocalData: fc.constantFrom(true, true, true, false),
-})
+const { MODEL_SEED = 1, MODEL_RUNS, MODEL_REPLAY } = process.env
 
 // prettier-ignore
-const MUST_BE_REACHED = [
-  'kept', 'merged', 'unchanged', 'revoked', 'session-ended', 'failed merge', 'lost link reply',
-  'lost sign-out reply', 'crash between writes', 'write refused: session-ended',
-  'write refused: user-changed', 'leaving refused: secret-exists', 'linking', 'forced refresh',
-  'would-merge', 'declined', 'onMerge', 'onLeave: signed-out', 'onLeave: replaced',
+const ALWAYS_REACHED = [
+  'merged', 'revoked', 'session-ended', 'linking', 'would-merge', 'declined', 'onMerge',
+  'onLeave: signed-out', 'onLeave: replaced', 'onLeave: closed', 'watched token', 'watched null',
+  'cookie: local-first', 'cookie: external', 'interrupted: crash', 'interrupted: close',
+  'interrupted: freeze', 'lost link reply', 'write refused: session-ended',
 ]
 
-test('no note is lost, reaches another person, or goes out as someone else', async (t) => {
+/** `alsoReached` names what only these providers lead to. */
+async function runModel(t, { providers, runs, alsoReached }) {
   const { timers } = t.mock
-  timers.enable({ apis: ['Date', 'setTimeout'], now: 1_790_000_000_000 })
+  if (MODEL_REPLAY) {
+    const run = JSON.parse(MODEL_REPLAY)
+    if (!providers.includes(run.setting.provider)) return t.skip('the replay has another provider')
+    return assert.ifError(await play(run, timers, { log: console.log }))
+  }
+
   const tally = {}
-  const holds = fc.asyncProperty(setting, steps, async (setting, steps) => {
-    const model = new Model({ ...setting, timers, tally })
-    try {
-      for (const step of steps) await model.run(step)
-      await model.audit()
-    } finally {
-      model.close()
-    }
-  })
-  const { MODEL_SEED = 1, MODEL_RUNS = 100 } = process.env
-  await fc.assert(holds, { seed: Number(MODEL_SEED), numRuns: Number(MODEL_RUNS) })
+  const count = (name) => void (tally[name] = (tally[name] ?? 0) + 1)
+  const drawn = drawRuns(providers, Number(MODEL_SEED), Number(MODEL_RUNS ?? runs))
+  for (const [index, run] of drawn.entries()) {
+    const error = await play(run, timers, { count })
+    if (!error) continue
+    const fails = async (other) => (await play(other, timers))?.message === error.message
+    const replay = `MODEL_REPLAY='${JSON.stringify(await shrink(run, fails))}'`
+    throw new Error(`Run ${index + 1}: ${error.message}\n${replay}`, { cause: error })
+  }
   t.diagnostic(JSON.stringify(tally))
-  assert.deepEqual(
-    MUST_BE_REACHED.filter((name) => !tally[name]),
-    [],
-  )
-})
+  const missed = [...ALWAYS_REACHED, ...alsoReached].filter((name) => !tally[name])
+  assert.deepEqual(missed, [], 'the runs reach each of these')
+}
+
+test('the session keeps its rules with each kind of SDK', (t) =>
+  runModel(t, {
+    providers: Object.keys(SDKS),
+    runs: 50,
+    // prettier-ignore
+    alsoReached: [
+      'kept', 'unchanged', 'failed merge', 'lost sign-out reply', 'forced refresh',
+      'write refused: user-changed', 'leaving refused: secret-exists', 'question left open',
+    ],
+  }))
+
+test('the session keeps its rules with BetterAuth', (t) =>
+  runModel(t, { providers: ['betterAuth'], runs: 15, alsoReached: ['other session revoked'] }))

@@ -88,7 +88,7 @@ function localStorageOf(browser, tab) {
 function cryptoOf(browser, tab) {
   const asTask = (name) => [
     name,
-    (...values) => browser.compute(() => crypto.subtle[name](...values)).finally(tab.resume),
+    (...values) => browser.compute(() => crypto.subtle[name](...values), tab).finally(tab.resume),
   ]
   return {
     getRandomValues: (bytes) => crypto.getRandomValues(bytes),
