@@ -1,39 +1,21 @@
 // Real Chromium, with pages on localhost and no way to reach any other host.
 import assert from 'node:assert/strict'
-import { existsSync } from 'node:fs'
-import { delimiter, join } from 'node:path'
 import { after } from 'node:test'
 import { build } from 'esbuild'
-import { chromium } from 'playwright-core'
+import { chromiumPath, launchChromium } from './chromium.mjs'
 import { listen } from './server.mjs'
 
-const FLAGS = [
-  '--disable-gpu',
-  '--disable-quic',
-  '--disable-background-networking',
-  '--disable-component-update',
-  '--disable-sync',
-  '--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE localhost, EXCLUDE *.localhost, EXCLUDE 127.0.0.1',
-]
-
-const executablePath =
-  process.env.CHROMIUM_PATH ??
-  (process.env.PATH ?? '')
-    .split(delimiter)
-    .flatMap((folder) => ['chromium', 'chromium-browser'].map((name) => join(folder, name)))
-    .find((path) => existsSync(path))
-
-if (!executablePath && process.env.CI) throw new Error('CI needs chromium on PATH or CHROMIUM_PATH')
+if (!chromiumPath && process.env.CI) throw new Error('CI needs chromium on PATH or CHROMIUM_PATH')
 
 /** The options of a test that needs the browser. */
-export const inChromium = { skip: !executablePath && 'no chromium on PATH or in CHROMIUM_PATH' }
+export const inChromium = { skip: !chromiumPath && 'no chromium on PATH or in CHROMIUM_PATH' }
 
 let launched
 after(async () => (await launched)?.close())
 
 /** A fresh profile, closed when the test `t` ends. Its pages are tabs that share storage. */
 export async function newProfile(t, options) {
-  launched ??= chromium.launch({ executablePath, args: FLAGS })
+  launched ??= launchChromium()
   const profile = await (await launched).newContext(options)
   profile.setDefaultTimeout(120_000)
   t.after(() => profile.close())
