@@ -115,7 +115,9 @@ test('a closing that broke off can be repeated, also for an id in capitals', asy
   const noDeletes = intercept(store, (method, call) =>
     method === 'delete' ? assert.fail('down') : call(),
   )
-  await assert.rejects(startApp({ store: noDeletes }).auth.closeAccount(id))
+  await assert.rejects(startApp({ store: noDeletes }).auth.closeAccount(id), {
+    code: 'store-unavailable',
+  })
   assert.equal((await store.findByOwner(`account:${id}`)).length, 1)
   await auth.closeAccount(id)
   assert.deepEqual(await store.findByOwner(`account:${id}`), [])

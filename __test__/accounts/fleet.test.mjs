@@ -110,7 +110,7 @@ for (const [kind, steps] of Object.entries(STEPS)) {
           if (founder[0]) await survivor.link(sub, founder[0])
 
           const doomed = await startServer(dieAt)
-          await assert.rejects(doomed.link(sub, device))
+          await assert.rejects(doomed.link(sub, device), { message: 'fetch failed' })
           assert.equal((await doomed.exit)[1], 'SIGKILL')
           assert.equal((await survivor.me(device.token())).code, 'revoked')
           assert.match((await survivor.link(`rival ${sub}`, device)).id, RANDOM_ID)

@@ -1,34 +1,13 @@
 // The app's data follows its id through late writes, failing callbacks and closings that break off.
 import assert from 'node:assert/strict'
 import { test } from 'node:test'
-import { nowSeconds } from '../support/provider.mjs'
 import { assertAccepted, assertRefused } from '../support/verdicts.mjs'
-import { emptyStore, gate, intercept, newDevice, recording, startApp } from './support.mjs'
+import { startShop } from './shop.mjs'
+import { gate, intercept, newDevice, recording, startApp } from './support.mjs'
 
 const NOTHING = { finished: 0, failed: [] }
 const clash = new Error('duplicate key value violates unique constraint "cart_pkey"')
 const fail = () => Promise.reject(clash)
-
-/** `owners` has the owner of each note. Each `server` shares it, and the store. */
-function startShop() {
-  const shop = { store: emptyStore(), owners: [], calls: [], now: nowSeconds() }
-  function onMerge({ from, to }) {
-    shop.calls.push(`merge ${from}`)
-    shop.owners = shop.owners.map((owner) => (owner === from ? to : owner))
-  }
-  function onClose({ id }) {
-    shop.calls.push(`close ${id}`)
-    shop.owners = shop.owners.filter((owner) => owner !== id)
-  }
-  shop.server = ({ accounts, ...options } = {}) =>
-    startApp({
-      store: shop.store,
-      now: () => shop.now,
-      accounts: { onMerge, onClose, ...accounts },
-      ...options,
-    })
-  return Object.assign(shop, { onMerge })
-}
 
 test('settle does nothing for a guest, an account or an id that nobody has', async () => {
   const shop = startShop()
@@ -171,7 +150,9 @@ test('a merge that is blocked gets one call, however it is retried, and holds no
     auth.finishPending(),
     link('user', newDevice()),
     ...Array.from({ length: 3 }, () => link('user', phone)),
-    assert.rejects(auth.settle(phone.id)).then(() => link('user', phone)),
+    assert
+      .rejects(auth.settle(phone.id), { code: 'store-unavailable' })
+      .then(() => link('user', phone)),
   ])
   for (const retry of retries) assertRefused(retry, 'store-unavailable')
   assert.deepEqual([calls, other.outcome, swept.failed[0].id], [1, 'merged', phone.id])
@@ -277,7 +258,7 @@ test('a closing that broke off before it closed anything deletes nothing', async
   const store = intercept(shop.store, (method, call, [row]) =>
     row.owner === 'closed' ? fail() : call(),
   )
-  await assert.rejects(shop.server({ store }).auth.closeAccount(id))
+  await assert.rejects(shop.server({ store }).auth.closeAccount(id), { code: 'store-unavailable' })
   assert.deepEqual(await shop.server().auth.finishPending(), NOTHING)
   assert.deepEqual(shop.calls, [])
 })

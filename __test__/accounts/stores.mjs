@@ -1,7 +1,7 @@
 // The stores that the account tests run on. In workerd, edge/suite/stores.mjs takes this file's place.
 import { after } from 'node:test'
-import { PGlite } from '@electric-sql/pglite'
 import { memoryAccounts, postgresAccounts, sqliteAccounts } from 'local-first-identity/server'
+import { createPGlite } from '../support/pglite.mjs'
 import { needsSqlite } from '../support/extras.mjs'
 import { createPostgresDatabase, needsPostgres } from '../support/postgres.mjs'
 
@@ -12,7 +12,7 @@ let embedded
 after(() => embedded?.close())
 
 export async function emptyPGlite() {
-  embedded ??= await PGlite.create()
+  embedded ??= await createPGlite()
   await embedded.exec('drop schema public cascade; create schema public')
   return embedded
 }

@@ -1,9 +1,9 @@
 import assert from 'node:assert/strict'
 import { test } from 'node:test'
-import { PGlite } from '@electric-sql/pglite'
 import { CompiledQuery, Kysely } from 'kysely'
 import { PGliteDialect } from 'kysely-pglite-dialect'
 import { memoryAccounts, postgresAccounts } from 'local-first-identity/server'
+import { createPGlite } from '../support/pglite.mjs'
 import { needsSqlite } from '../support/extras.mjs'
 import { createPostgresDatabase, needsPostgres } from '../support/postgres.mjs'
 import {
@@ -254,7 +254,7 @@ async function assertSharesOneConnection(t, options) {
 }
 
 test('the store shares one PGlite with BetterAuth, and a rollback spends nothing', async (t) => {
-  const db = new Kysely({ dialect: new PGliteDialect(await PGlite.create()) })
+  const db = new Kysely({ dialect: new PGliteDialect(await createPGlite()) })
   t.after(() => db.destroy())
   const client = { query: (text, values) => db.executeQuery(CompiledQuery.raw(text, values)) }
   const open = (options) => migrated(client, { db, type: 'postgres', transaction: true }, options)

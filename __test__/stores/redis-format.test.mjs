@@ -90,3 +90,15 @@ test('a prefix replaces the default one', needsRedis, async (t) => {
   await auth.revokeUser('u')
   assert.deepEqual(await admin.keys('*'), ['notes/v1:user:u'])
 })
+
+test("a UUID's entry counts in the capitals that it was stored in", needsRedis, async (t) => {
+  const { admin, auth, signNow } = await setUp(t, clients.ioredis)
+  const [stored, revoked] = [0, 1].map(() => crypto.randomUUID().toUpperCase())
+  const keyOf = (id) => `local-first-identity:v1:user:${id}`
+  await admin.mset(keyOf(stored), NOW, keyOf(stored.toLowerCase()), NOW - 10)
+  assert.equal((await auth.verify(await signNow({ sub: stored }))).code, 'revoked')
+
+  // An older server reads only the token's own spelling.
+  await auth.revokeUser(revoked)
+  assert.equal(await admin.exists(keyOf(revoked), keyOf(revoked.toLowerCase())), 2)
+})

@@ -44,6 +44,7 @@ export class Backlog {
   async retryIfDue(): Promise<void> {
     const { context, database } = this.#unguarded
     if (Date.now() < this.#retryAtMs || !context.tables.verification) return
+    if (this.#ids.isStopping()) return
     this.#retryAtMs = Date.now() + RETRY_MS
     try {
       const rows = await database.findMany<{ id: string; value: string }>({

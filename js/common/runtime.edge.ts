@@ -12,3 +12,8 @@ export const nodeModule: typeof process.getBuiltinModule = (name: string): never
 /** Next.js has it, and a Worker with Node compatibility. */
 export const environment = (): Record<string, string | undefined> | undefined =>
   globalThis.process?.env
+
+const realSetTimeout = setTimeout
+
+export const realPause = (ms: number): Promise<void> =>
+  new Promise((resolve) => realSetTimeout(resolve, ms))

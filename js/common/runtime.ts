@@ -14,3 +14,10 @@ export const nodeModule: typeof process.getBuiltinModule = (name: string) =>
   process.getBuiltinModule(name) as never
 
 export const environment = (): Record<string, string | undefined> | undefined => process.env
+
+// Taken at load, so that the fake timers of an app's tests hold nothing back.
+const realTimers = { ...process.getBuiltinModule('node:timers') }
+
+/** Waits in real time. */
+export const realPause = (ms: number): Promise<void> =>
+  new Promise((resolve) => realTimers.setTimeout(resolve, ms))

@@ -1,12 +1,16 @@
-import { checkText, invalidOption, kindOf } from '../common/options.js'
+import { invalidOption, kindOf } from '../common/options.js'
 import type { AuthResult } from '../common/result.js'
 import { reportFailure } from '../common/store-failure.js'
+import { readId } from '../common/user-id.js'
 import { createAccountAccess } from './account-access.js'
 import type { Accounts } from './accounts/accounts.js'
+import { closeAccount } from './accounts/closing.js'
 import type { Linked } from './accounts/link.js'
 import { admit } from './admission/admit.js'
 import { readGuardOptions, type CheckContext } from './admission/guard-options.js'
 import { revokeToken, revokeUser } from './admission/revoke.js'
+import { SharedWork } from './async/shared-work.js'
+import { shuttingDown } from './async/shutdown.js'
 import { readConfiguration, type AuthenticatorOptions } from './configuration.js'
 import { CredentialReader } from './credentials/credential-reader.js'
 import { accessAccounts, attachInternals } from './http/internals.js'
@@ -28,7 +32,7 @@ import type { KeySource } from './keys/key-source.js'
  */
 export function createAuthenticator(options: AuthenticatorOptions): Authenticator {
   const config = readConfiguration(options)
-  const { localFirst, providers, apiKeys, serviceSecrets } = config
+  const { localFirst, providers, apiKeys, serviceSecrets, clock, signals, shutdown } = config
   const takesSecrets = apiKeys !== undefined || serviceSecrets.length > 0
   if (!localFirst && !takesSecrets && providers.length === 0) {
     throw invalidOption(
@@ -37,19 +41,35 @@ export function createAuthenticator(options: AuthenticatorOptions): Authenticato
   }
   const reader = new CredentialReader(config)
   const access = config.accounts && createAccountAccess(config.accounts, reader, config)
-  const internals = { clock: config.clock, signals: config.signals, accounts: access }
+  const internals = { clock, signals, shutdown, accounts: access }
 
   // Not async: most calls wait for nothing, and each further promise would show in a cache hit.
   function check(credential: unknown, context: CheckContext): AuthResult | Promise<AuthResult> {
+    if (shutdown.hasBegun) return shuttingDown()
     const caller = reader.identify(credential, context)
     if ('kind' in caller) return admit(caller, context, config)
     return caller.then((identified) => admit(identified, context, config))
   }
 
   async function withAccounts<Value>(method: string, work: (accounts: Accounts) => Promise<Value>) {
-    if (config.accounts) return reportFailure(config.report, work(config.accounts))
+    const { accounts, report } = config
+    if (accounts)
+      return reportFailure(
+        report,
+        shutdown.run(() => work(accounts)),
+      )
     throw invalidOption(`${method} needs the accounts option of createAuthenticator`)
   }
+
+  const closing = new SharedWork<'close'>()
+  const close = () =>
+    closing.run('close', async () => {
+      if (shutdown.isOver) return
+      shutdown.begin()
+      const writers = await shutdown.waitForTasks(config.callbackTimeoutSeconds)
+      await config.accounts?.settler.leavePending(writers)
+      shutdown.end()
+    })
 
   const auth: Authenticator = {
     async verify(credential, guardOptions) {
@@ -58,6 +78,7 @@ export function createAuthenticator(options: AuthenticatorOptions): Authenticato
     async authenticate(source, guardOptions) {
       const guard = readGuardOptions('authenticate', guardOptions)
       const request = toRequest(source)
+      if (shutdown.hasBegun) return shuttingDown()
       const shown = findCredential(request, guard, takesSecrets)
       if (!('code' in shown)) {
         const shownAccount = access && readShownAccount(request)
@@ -76,12 +97,14 @@ export function createAuthenticator(options: AuthenticatorOptions): Authenticato
       if (!user.ok) return user
       const recheck = { guard: guard.forRechecks() }
       const recheckOf = (shown: unknown) => async () => check(shown, recheck)
-      const { replace, stop } = start(user, recheckOf(credential), onEnd)
-      return { ok: true, user, update: (newer) => replace(recheckOf(newer)), stop }
+      const watch = start(user, recheckOf(credential), onEnd)
+      if (!watch.ok) return watch
+      const update = (newer: unknown) => watch.replace(recheckOf(newer))
+      return { ok: true, user, update, stop: watch.stop }
     },
-    preload: () => preload(reader.keySources.filter((source) => source !== undefined)),
-    revokeToken: (token) => revokeToken(token, reader, config),
-    revokeUser: (id) => revokeUser(id, config),
+    preload: () => shutdown.run(() => preload(reader.keySources.filter((each) => !!each))),
+    revokeToken: (token) => shutdown.run(() => revokeToken(token, reader, config)),
+    revokeUser: (id) => shutdown.run(() => revokeUser(readId(id), config)),
     async link(token, proofField) {
       const answer = await accessAccounts('link', auth).link(token, { proofField, mayMerge: true })
       if ('badProof' in answer) return answer.badProof
@@ -90,15 +113,12 @@ export function createAuthenticator(options: AuthenticatorOptions): Authenticato
         : answer
     },
     closeAccount: (id) =>
-      withAccounts('closeAccount', async (accounts) => {
-        const deletion = await accounts.close(checkText('The id', id))
-        if (deletion) await accounts.settler.finish(deletion)
-      }),
-    resolveId: (id) =>
-      withAccounts('resolveId', (accounts) => accounts.resolve(checkText('The id', id))),
-    settle: (id) =>
-      withAccounts('settle', ({ settler }) => settler.settle(checkText('The id', id))),
+      withAccounts('closeAccount', ({ context }) => closeAccount(context, readId(id))),
+    resolveId: (id) => withAccounts('resolveId', (accounts) => accounts.resolve(readId(id))),
+    settle: (id) => withAccounts('settle', ({ settler }) => settler.settle(readId(id))),
     finishPending: () => withAccounts('finishPending', ({ sweeper }) => sweeper.sweep()),
+    close,
+    [Symbol.asyncDispose]: close,
   }
   attachInternals(auth, internals)
   return auth

@@ -24,6 +24,7 @@ import {
   withinSeconds,
   type Awaitable,
 } from './async/deadline.js'
+import { Shutdown } from './async/shutdown.js'
 import { createAcceptCheck, type Accept, type AcceptCheck } from './credentials/accept.js'
 import { checkMaxEntries } from '../common/max-entries.js'
 import { openProvider, type Provider, type ProviderDefinition } from './providers/provider.js'
@@ -93,6 +94,7 @@ export interface Configuration {
   callbackTimeoutSeconds: number
   cookies: CookieSettings | undefined
   signals: RecheckSignals
+  shutdown: Shutdown
   clock: Clock
   report: Report
 }
@@ -126,7 +128,7 @@ export function readConfiguration(options: AuthenticatorOptions): Configuration 
   if (!Array.isArray(providers)) {
     throw invalidOption(`providers must be a list, not ${kindOf(providers)}`)
   }
-  const signals = new RecheckSignals()
+  const [signals, shutdown] = [new RecheckSignals(), new Shutdown()]
   return {
     localFirst: localFirst === undefined ? undefined : readLocalFirst(localFirst, timeout, report),
     providers: Array.from(providers, (item, index) => openProvider(`providers[${index}]`, item)),
@@ -136,6 +138,7 @@ export function readConfiguration(options: AuthenticatorOptions): Configuration 
         : new Accounts(readAccountSettings(accounts, timeout), {
             now: clock.now,
             report,
+            shutdown,
             onSpent: (id) => signals.notify(id),
           }),
     apiKeys: apiKeys === undefined ? undefined : readApiKeys(apiKeys, timeout),
@@ -144,6 +147,7 @@ export function readConfiguration(options: AuthenticatorOptions): Configuration 
     maxCachedTokens: cache === false ? undefined : readMaxEntries(cache),
     cookies: readCookieSettings(options.cookies, accounts && localFirst?.appId),
     signals,
+    shutdown,
     clock,
     callbackTimeoutSeconds: timeout,
     report,

@@ -1,9 +1,9 @@
 // Each gives BetterAuth an empty database for `options`, and reads tables behind its back.
 import { after } from 'node:test'
-import { PGlite } from '@electric-sql/pglite'
 import { memoryAdapter } from 'better-auth/adapters/memory'
 import { getMigrations } from 'better-auth/db/migration'
 import { PGliteDialect } from 'kysely-pglite-dialect'
+import { createPGlite } from '../../support/pglite.mjs'
 
 export async function memory() {
   const tables = {
@@ -31,7 +31,7 @@ let shared
 after(() => shared?.close())
 
 export async function pglite(options, transaction = true) {
-  shared ??= await PGlite.create()
+  shared ??= await createPGlite()
   await shared.exec('drop schema public cascade; create schema public')
   const dialect = new PGliteDialect(shared)
   const opened = await migrated(shared, { dialect, type: 'postgres', transaction }, options)

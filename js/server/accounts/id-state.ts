@@ -1,7 +1,7 @@
 // What a page may learn about an id from the link route.
 import type { IdState } from '../../common/link-wire.js'
+import { foldId, isSameId } from '../../common/user-id.js'
 import { absorberIn, type Ledger } from './ledger.js'
-import { isSameId } from './row-format.js'
 
 /** Who asks: the account that their token opens, and the device whose secret they have shown. */
 export interface Asker {
@@ -16,6 +16,6 @@ export async function stateOf(id: string, asker: Asker, ledger: Ledger): Promise
   if (status.kind === 'closed' || (absorber && (await ledger.isClosed(absorber)))) return 'closed'
   if (account !== undefined && isSameId(id, account)) return 'own'
   if (absorber && absorber === account) return status.kind === 'merged' ? 'absorbed' : 'merging'
-  if (id !== device) return 'unknown'
+  if (foldId(id) !== device) return 'unknown'
   return status.kind === 'free' ? 'free' : 'spent'
 }

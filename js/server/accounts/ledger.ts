@@ -1,16 +1,8 @@
 // Who owns which id, in the rows' own terms. Each write is one conditional step, so of two that race
 // one wins, and none needs a transaction.
 import { StoreFailure } from '../../common/store-failure.js'
-import {
-  CLOSED,
-  foldId,
-  idIn,
-  idName,
-  isLoginName,
-  isSameId,
-  mergedInto,
-  ownedByAccount,
-} from './row-format.js'
+import { foldId, isSameId } from '../../common/user-id.js'
+import { CLOSED, idIn, idName, isLoginName, mergedInto, ownedByAccount } from './row-format.js'
 import type { Rows } from './rows.js'
 
 /** What an id's own row says. A `login` is the name of a login's row, from `loginName`. */

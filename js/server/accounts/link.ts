@@ -2,15 +2,16 @@
 import type { Report } from '../../common/events.js'
 import { reject, type Rejection } from '../../common/result.js'
 import { refuseFailure } from '../../common/store-failure.js'
+import { isSameId } from '../../common/user-id.js'
 import type { AcceptCheck } from '../credentials/accept.js'
 import { refuseMode, type Caller, type TokenCaller } from '../credentials/callers.js'
 import type { Clock } from '../credentials/clock.js'
 import { checkProof, holdsProof, MAX_PROOF_SECONDS } from '../credentials/sign-up-proof.js'
 import type { Accounts } from './accounts.js'
+import { closeIfOrphaned } from './closing.js'
 import { isClaimedBy } from './ledger.js'
 import { findAccount, isImpersonation, loginOf, type LoginSettings } from './logins.js'
 import { beforeLink } from './pending.js'
-import { isSameId } from './row-format.js'
 
 /** A link that went through. `id` is the login's account. */
 export interface Linked {
@@ -87,7 +88,8 @@ async function linkDevice(
   const login = loginOf(token)
   const found = await findAccount(token, accounts, settings)
   if (!found.ok) {
-    if (device !== undefined) await accounts.closeIfOrphaned(device, login, token.result.id)
+    if (device !== undefined)
+      await closeIfOrphaned(accounts.context, device, login, token.result.id)
     return found
   }
   const answer = (id: string, outcome: LinkReport['outcome']): LinkReport => {

@@ -5,7 +5,8 @@ import type { Rows } from './rows.js'
 /**
  * A `link` or a `close` is written before that step, and is named by the id alone, so retries share
  * it. A repeat has its due time in milliseconds and a random part: a run that began earlier must not
- * count for it.
+ * count for it. A deadline is the time by which the id's link or closing must have begun. Older
+ * releases take it for a repeat, which does no harm.
  */
 type Reason = 'link' | 'close' | `${number}-${string}`
 
@@ -24,6 +25,16 @@ export const repeatAt = (id: string, dueAt: number): Work => ({
   reason: `${Math.round(dueAt * 1000)}-${crypto.randomUUID().slice(0, 8)}`,
 })
 
+export const deadlineAt = (id: string, dueAt: number): Work => ({
+  id,
+  reason: `${Math.round(dueAt * 1000)}-deadline`,
+})
+
+export const isDeadline = ({ reason }: Work): boolean => reason.endsWith('-deadline')
+
+export const isDue = ({ reason }: Work, now: number): boolean =>
+  !(Number.parseInt(reason) > Math.round(now * 1000))
+
 export const isRepeat = ({ reason }: Work): boolean => reason !== 'link' && reason !== 'close'
 
 export class PendingWork {
@@ -41,14 +52,20 @@ export class PendingWork {
     return this.rows.delete(pendingName(reason, id).name, PENDING)
   }
 
-  async due(now: number): Promise<Work[]> {
-    const due: Work[] = []
+  async has({ reason, id }: Work): Promise<boolean> {
+    return (await this.rows.ownerOf(pendingName(reason, id).name)) !== undefined
+  }
+
+  /** All rows, by id. */
+  async list(): Promise<Map<string, Work[]>> {
+    const byId = new Map<string, Work[]>()
     for (const name of await this.rows.namesOwnedBy(PENDING)) {
       const row = readPendingName(name)
-      if (Number.parseInt(row.reason) > Math.round(now * 1000)) continue
       const id = 'id' in row ? row.id : idIn('id', (await this.rows.ownerOf(row.longIdName)) ?? '')
-      if (id !== undefined) due.push({ id, reason: row.reason as Reason })
+      if (id === undefined) continue
+      if (!byId.has(id)) byId.set(id, [])
+      byId.get(id)!.push({ id, reason: row.reason as Reason })
     }
-    return due
+    return byId
   }
 }

@@ -8,13 +8,12 @@
 //   long-id:<hash>           id:<id>                  which this row spells out
 // An account with a random id has no row of the second kind: no device can derive such an id.
 import { addon } from '../../addon/binding.js'
+import { foldId } from '../../common/user-id.js'
 import { MAX_TEXT_LENGTH } from './stores/store.js'
 
 export const FORMAT = 1
 export const CLOSED = 'closed'
 export const PENDING = 'pending'
-
-const UUID = /^[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}$/i
 
 // Databases disagree on zero bytes, accents and final spaces, so they only ever see plain ASCII.
 const escape = (text: string): string =>
@@ -27,15 +26,6 @@ function bounded(kind: string, text: string): string {
   const whole = `${kind}:${text}`
   return whole.length <= MAX_TEXT_LENGTH ? whole : `${kind}#${addon.hashApiKey(text)}`
 }
-
-/** A UUID is one id in any letter case, as it is in the app's own `uuid` columns. */
-export function foldId(id: string): string {
-  const trimmed = id.trim()
-  return UUID.test(trimmed) ? trimmed.toLowerCase() : id
-}
-
-export const isSameId = (one: string, other: string): boolean =>
-  one === other || foldId(one) === foldId(other)
 
 export const idName = (id: string): string => bounded('id', escape(foldId(id)))
 

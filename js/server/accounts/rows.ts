@@ -2,6 +2,7 @@
 import { withCause } from '../../common/events.js'
 import { createBatcher } from '../async/batch.js'
 import { createStoreDeadline, type StoreDeadline } from '../async/deadline.js'
+import type { Shutdown } from '../async/shutdown.js'
 import { failAs, StoreFailure } from '../../common/store-failure.js'
 import { afterThisTurnsChecks } from '../checks/index.js'
 import { FORMAT } from './row-format.js'
@@ -17,9 +18,10 @@ export class Rows {
   readonly #inTime: StoreDeadline
   readonly #find: (name: string) => Promise<AccountRow | undefined>
 
-  constructor(store: AccountStore, timeoutSeconds: number) {
+  constructor(store: AccountStore, timeoutSeconds: number, shutdown: Shutdown) {
     this.#store = store
-    this.#inTime = createStoreDeadline('The account store', timeoutSeconds)
+    const inTime = createStoreDeadline('The account store', timeoutSeconds)
+    this.#inTime = (call, requestCount) => shutdown.run(() => inTime(call, requestCount))
     this.#find = createBatcher(
       async (names: string[]) => {
         const rows = await this.#read(() => store.find([...new Set(names)]), names.length)

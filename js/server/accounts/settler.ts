@@ -1,120 +1,170 @@
 // Makes the app's data follow an id that was merged or closed.
 //
 // A request is admitted first and writes later, and a merge or a closing can come between. So whoever
-// wrote looks at the id afterwards. If that look comes before the id's row changes, the callback of
-// whoever changes it comes after the write. Otherwise the look sees the change, and calls it again.
-import type { Report } from '../../common/events.js'
-import type { Callbacks } from './callbacks.js'
-import type { ClosedLogins } from './closed-logins.js'
-import { absorberIn, type IdStatus, type Ledger } from './ledger.js'
-import type { LoginCache } from './login-cache.js'
-import { isRepeat, repeatAt, type PendingWork, type Work } from './pending.js'
+// wrote checks the id afterwards. If that check comes before the id's row changes, the callback of
+// whoever changes it comes after the write. Otherwise the check sees the change, and calls it again.
+import { withCause } from '../../common/events.js'
+import { isEdge } from '../../common/runtime.js'
+import { isStoreFailure, refuseFailure } from '../../common/store-failure.js'
+import { foldId } from '../../common/user-id.js'
+import { runAnew } from '../async/queue.js'
+import { SharedWork } from '../async/shared-work.js'
+import { waitWhile } from '../async/shutdown.js'
+import { deleteData } from './closing.js'
+import type { AccountsContext } from './context.js'
+import { absorberIn, type IdStatus } from './ledger.js'
+import { isRepeat, repeatAt, type Work } from './pending.js'
 
-export interface SettlerSettings {
-  ledger: Ledger
-  pending: PendingWork
-  callbacks: Callbacks
-  cache: LoginCache
-  closedLogins: ClosedLogins
-  repeatAfterSeconds: number | undefined
-  now(): number
-  report: Report
-}
+/**
+ * Settles the id. It never rejects, and may be called again. With `mayGoOn` the handler may still
+ * be running, so the id is settled a few more times, and the promise resolves after the last.
+ */
+export type EndWrite = (ending?: { mayGoOn?: boolean }) => Promise<void>
 
 const MAX_UNCHECKED_IDS = 10_000
+// The check after a write is not awaited, so it can wait this long for a batch.
+const BATCH_MS = 20
+const FOLLOW_UP_PAUSES_MS = [1000, 4000, 24_000]
+// By then a process that was told to stop has ended or been killed, and its handlers with it.
+const PROCESS_END_SECONDS = 60
 
 const hasMoved = (status: IdStatus): boolean =>
   status.kind === 'closed' || absorberIn(status) !== undefined
 
-/** Methods reject with a `StoreFailure`, and the work is then still pending. */
+/** `settle` and `finish` reject with a `StoreFailure`, and the work is then still pending. */
 export class Settler {
-  /** Ids that were written under while the store was down, so that no row could say so. */
-  readonly #unchecked = new Set<string>()
+  readonly #runs = new SharedWork<string>()
+  /** Ids with a write that no check has followed yet, each with the number of its latest write. */
+  readonly #unchecked = new Map<string, number>()
+  #writeCount = 0
 
-  constructor(private readonly settings: SettlerSettings) {}
+  constructor(private readonly context: AccountsContext) {}
 
-  /** The look after a write. */
-  async settle(id: string): Promise<void> {
-    const work = await this.#record(id).catch((error: unknown) => {
-      if (this.#unchecked.size < MAX_UNCHECKED_IDS) this.#unchecked.add(id)
-      throw error
-    })
-    if (work) await this.finish(work)
-  }
-
-  /** Makes up for the looks that the store failed. What they find is then pending work. */
-  async recordUnchecked(): Promise<void> {
-    for (const id of [...this.#unchecked]) {
-      this.#unchecked.delete(id)
-      await this.#record(id).catch((error: unknown) => {
-        this.#unchecked.add(id)
-        throw error
-      })
+  /** For a write that has been admitted. `close` waits for it. */
+  beginWrite(id: string): EndWrite {
+    const { shutdown } = this.context
+    const endTask = shutdown.add({ writesAs: id })
+    return async ({ mayGoOn = false } = {}) => {
+      // Nobody can tell when such a handler ends, so `close` leaves its id pending and doesn't wait.
+      const endFollowUps = mayGoOn && shutdown.add({ writesAs: id, waitSeconds: 0 })
+      if (!isEdge) await shutdown.pause(BATCH_MS - (Date.now() % BATCH_MS), 'onBegin')
+      const settled = this.#settleQuietly(id)
+      endTask()
+      await settled
+      if (!endFollowUps) return
+      for (const ms of FOLLOW_UP_PAUSES_MS) {
+        // Up to a whole second of the clock, so that the requests of one id share their checks.
+        await shutdown.pause(ms - (Date.now() % 1000), 'onOver')
+        await this.#settleQuietly(id)
+      }
+      endFollowUps()
     }
   }
 
-  async #record(id: string): Promise<Work | undefined> {
-    const { ledger, pending, callbacks, cache } = this.settings
-    const holder = await ledger.holderOf(id)
-    // An account is never merged, so the usual look costs one read.
-    if (holder.kind === 'claimed' && cache.get(holder.login) === id) return undefined
-    if (holder.kind === 'closed') cache.forgetAccount(id)
-    if (holder.kind === 'closed' && !callbacks.canDelete) return undefined
-    const status = await ledger.statusOf(id, holder)
-    if (!hasMoved(status)) return undefined
-    if (!callbacks.canDelete && (await ledger.isClosed(id))) return undefined
-    return pending.add(repeatAt(id, 0))
+  async #settleQuietly(id: string): Promise<void> {
+    const { shutdown, report } = this.context
+    await this.settle(id).catch((cause: unknown) => {
+      if (shutdown.isOver) return
+      if (isStoreFailure(cause)) refuseFailure(report, cause)
+      else report({ type: 'store-failed', id, message: `${id} could not be settled`, cause })
+    })
   }
 
-  /** Does what the id's row calls for, and removes the work. False if it has to stay pending. */
-  async finish(work: Work): Promise<boolean> {
-    const { ledger, callbacks } = this.settings
+  /** The check after a write. However many callers an id has, one check runs and one waits. */
+  settle(id: string): Promise<void> {
+    return this.context.shutdown.run(() => {
+      this.#unchecked.set(id, ++this.#writeCount)
+      return runAnew(this.#runs, id, async () => {
+        for (const work of await this.#check(id)) await this.finish(work)
+      })
+    })
+  }
+
+  /** Makes up for the checks that the store failed. What they find is then pending work. */
+  async retryChecks(): Promise<void> {
+    const failed = [...this.#unchecked.keys()].filter((id) => !this.#runs.isRunning(id))
+    await Promise.allSettled(failed.map((id) => this.#check(id)))
+  }
+
+  async #check(id: string): Promise<Work[]> {
+    const latestWrite = this.#unchecked.get(id)
+    const works = await this.#recordIfMoved(id).catch((error: unknown) => {
+      if (this.#unchecked.size > MAX_UNCHECKED_IDS) this.#unchecked.delete(id)
+      throw error
+    })
+    if (this.#unchecked.get(id) === latestWrite) this.#unchecked.delete(id)
+    return works
+  }
+
+  async #recordIfMoved(id: string): Promise<Work[]> {
+    const { ledger, pending, callbacks, cache, onSpent } = this.context
+    const holder = await ledger.holderOf(id)
+    // An account is never merged, so the usual check costs one read.
+    if (holder.kind === 'claimed' && cache.get(holder.login) === id) return []
+    if (holder.kind === 'closed') cache.forgetAccount(id)
+    const status = await ledger.statusOf(id, holder)
+    if (!hasMoved(status)) return []
+    // The id's other sockets then end together, and share one more run.
+    onSpent(id)
+    if (!callbacks.canDelete && (holder.kind === 'closed' || (await ledger.isClosed(id)))) return []
+    // A device's id is in lower case. A closed account's may have been in its provider's capitals.
+    const spellings = new Set(status.kind === 'closed' ? [foldId(id), id] : [foldId(id)])
+    return Promise.all([...spellings].map((each) => pending.add(repeatAt(each, 0))))
+  }
+
+  /** Does what the id's row calls for, and removes the work if that has finished it. */
+  async finish(work: Work): Promise<'finished' | 'not-begun' | 'needs-on-close'> {
+    const { ledger, pending, callbacks, settings, now, report } = this.context
     const { id, reason } = work
     const status = await ledger.statusOf(id)
     if (!hasMoved(status)) {
       // The row is written before its link or closing begins, which may be at this very moment.
-      const isEarly = reason === 'close' || (reason === 'link' && status.kind !== 'account')
-      if (!isEarly) await this.settings.pending.remove(work)
-      return !isEarly
+      if (reason === 'close' || (reason === 'link' && status.kind !== 'account')) return 'not-begun'
+      await pending.remove(work)
+      return 'finished'
     }
 
     const to = absorberIn(status)
     if (to === undefined || (await ledger.isClosed(to))) {
-      if (!callbacks.canDelete) return false
-      await (to === undefined ? this.#deleteAccount(id) : this.#deleteDevice(id, to))
+      if (!callbacks.canDelete) return 'needs-on-close'
+      await deleteData(this.context, id, to)
     } else {
-      if (isRepeat(work)) await callbacks.mergeAgain({ from: id, to })
-      else if (status.kind === 'merging') await callbacks.merge({ from: id, to }, status.login)
+      const login = status.kind === 'merging' ? status.login : undefined
+      if (isRepeat(work)) await callbacks.mergeAgain({ from: id, to }, login)
+      else if (login !== undefined) await callbacks.merge({ from: id, to }, login)
       // The merge was itself a write under the account, which may have been closed meanwhile.
       await this.settle(to)
     }
-    await this.#retire(work, to === undefined)
-    return true
-  }
 
-  async #retire(work: Work, isClosed: boolean): Promise<void> {
-    const { pending, repeatAfterSeconds, now, report } = this.settings
-    const { id, reason } = work
-    if (repeatAfterSeconds !== undefined && !isRepeat(work)) {
-      await pending.add(repeatAt(id, now() + repeatAfterSeconds))
+    if (settings.repeatAfterSeconds !== undefined && !isRepeat(work)) {
+      await pending.add(repeatAt(id, now() + settings.repeatAfterSeconds))
     }
-    if ((await pending.remove(work)) && isClosed && reason === 'close') {
+    if ((await pending.remove(work)) && to === undefined && reason === 'close') {
       report({ type: 'closed', id, message: `Closed ${id} and deleted its data` })
     }
+    return 'finished'
   }
 
-  async #deleteAccount(id: string): Promise<void> {
-    const devices = await this.settings.closedLogins.forgetAllOf(id)
-    let failure: unknown
-    for (const work of devices) await this.finish(work).catch((error) => (failure ??= error))
-    // Each device's deletion ends with the account's.
-    if (failure || devices.length === 0) await this.settings.callbacks.delete(id)
-    if (failure) throw failure
-  }
-
-  /** The account comes last, since a merge that is under way moves data from the device to it. */
-  async #deleteDevice(id: string, account: string): Promise<void> {
-    await this.settings.callbacks.delete(id)
-    await this.settings.callbacks.delete(account)
+  /** For `close`: hands the unchecked ids, and those that are still being written under, to any server. */
+  async leavePending(writers: readonly string[]): Promise<void> {
+    const { pending, settings, now, report } = this.context
+    const works = [
+      ...[...new Set([...this.#unchecked.keys(), ...writers])].map((id) => repeatAt(id, 0)),
+      ...writers.map((id) => repeatAt(id, now() + PROCESS_END_SECONDS)),
+    ]
+    let [left, workers] = [works.length, Math.min(works.length, 4)]
+    let cause: unknown
+    const addAll = async (queue: Iterable<Work>) => {
+      for (const work of queue) await pending.add(work).then(() => left--)
+    }
+    for (let count = workers, queue = works.values(); count > 0; count--) {
+      void addAll(queue)
+        .catch((error) => (cause = error))
+        .finally(() => workers--)
+    }
+    if (workers > 0) await waitWhile(settings.timeoutSeconds, () => workers > 0)
+    if (left === 0) return
+    const message = withCause(`close() could not store ${left} rows of pending work`, cause)
+    report({ type: 'store-failed', message, cause })
   }
 }

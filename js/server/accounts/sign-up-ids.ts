@@ -4,6 +4,7 @@ import type { ProviderDefinition } from '../providers/provider.js'
 import { withinSeconds } from '../async/deadline.js'
 import { failAs, reportFailure, StoreFailure } from '../../common/store-failure.js'
 import type { Accounts } from './accounts.js'
+import { closeAccount } from './closing.js'
 import { isClaimedBy } from './ledger.js'
 import type { LinkSettings } from './link.js'
 import { loginName } from './row-format.js'
@@ -12,6 +13,8 @@ import { loginName } from './row-format.js'
 export interface SignUpIds {
   /** The one that takes BetterAuth's JWTs. An app may take none. */
   provider: ProviderDefinition | undefined
+  /** Whether `close` has been called on the authenticator. */
+  isStopping(): boolean
   /** Not spent, and not refused by `localFirst.accept`. */
   isFree(id: string): Promise<boolean>
   /** `own`: spent by the user who has it. `lost`: closed, or another login's. */
@@ -34,8 +37,10 @@ export function signUpIds(
 ): SignUpIds {
   const definition = chooseProvider(config.providers, issuer)
   const provider = definition?.rules.name ?? 'betterAuth'
+  const { shutdown, tryFinishing } = accounts.context
   accounts.sweeper.schedule()
-  const reported = <Value>(work: () => Promise<Value>) => reportFailure(config.report, work())
+  const reported = <Value>(work: () => Promise<Value>) =>
+    reportFailure(config.report, shutdown.run(work))
 
   async function spend(id: string): Promise<boolean> {
     const login = loginName(provider, id)
@@ -44,6 +49,7 @@ export function signUpIds(
 
   return {
     provider: definition,
+    isStopping: () => shutdown.hasBegun,
     async isFree(id) {
       if ((await reported(() => accounts.ledger.holderOf(id))).kind !== 'free') return false
       const refusal = await config.localFirst?.checkAccepted?.(id)
@@ -62,11 +68,10 @@ export function signUpIds(
         const account = await accounts.find(login)
         // A user who never had a session may carry an id that its guest has since linked elsewhere.
         if (account === undefined && !(await accounts.claim(login, id))) return
-        const deletion = await accounts.close(account ?? id)
-        if (deletion) await accounts.tryFinishing([deletion])
+        await closeAccount(accounts.context, account ?? id, tryFinishing)
       }),
     protect: (hasUser) =>
-      accounts.setBeforeClaimHook(provider, async (id) => {
+      void accounts.beforeClaimHooks.set(provider, async (id) => {
         const answer = Promise.resolve(withinSeconds(config.callbackTimeoutSeconds, hasUser(id)))
         if (await answer.catch(failAs("BetterAuth's users could not be read"))) await spend(id)
       }),

@@ -1,8 +1,10 @@
 // Finishes the pending work of any server: what a crash broke off, what failed, and what is to be repeated.
-import type { Report } from '../../common/events.js'
 import { isEdge, unref } from '../../common/runtime.js'
-import { isStoreFailure, refuseFailure } from '../../common/store-failure.js'
-import type { PendingWork } from './pending.js'
+import { isStoreFailure, refuseFailure, StoreFailure } from '../../common/store-failure.js'
+import { queueIsFull, type WorkQueue } from '../async/queue.js'
+import { closedFailure } from '../async/shutdown.js'
+import type { AccountsContext } from './context.js'
+import { deadlineAt, isDeadline, isDue, isRepeat, repeatAt, type Work } from './pending.js'
 import type { Settler } from './settler.js'
 
 /** The answer of `finishPending`. */
@@ -12,44 +14,119 @@ export interface PendingResult {
   failed: { id: string; to?: string; cause: unknown }[]
 }
 
-// Each callback may take a database connection, and requests need the rest of the pool.
+// Fewer than the queue has places, so that a backlog leaves some to the users who are signing in.
 const AT_ONCE = 4
 const INTERVAL_MS = 60_000
+/** How long an id is left alone after its first, second and further failures in a row. */
+const BACKOFF_SECONDS = [0, 0, 120, 240, 480, 960, 1920, 3600]
+/** How long a link or a closing gets to begin, once a sweep has seen its row. */
+const BEGIN_WITHIN_SECONDS = 3600
+
+type Backoff = {
+  failures: number
+  failedAt: number
+  seconds: number
+  last: PendingResult['failed'][number]
+}
 
 export class Sweeper {
-  #isScheduled = false
+  readonly #backoffs = new Map<string, Backoff>()
+  #timer: ReturnType<typeof setTimeout> | undefined
 
   constructor(
-    private readonly pending: PendingWork,
+    private readonly context: AccountsContext,
     private readonly settler: Settler,
-    private readonly now: () => number,
-    private readonly report: Report,
+    private readonly queue: WorkQueue,
   ) {}
 
-  /** Tries each due row once. Rejects only if the store can't list them. */
+  /** Tries each id that has due rows once. Rejects only if the store can't list them. */
   async sweep(): Promise<PendingResult> {
-    await this.settler.recordUnchecked()
-    const due = (await this.pending.due(this.now())).values()
+    const { pending, shutdown, now } = this.context
+    await this.settler.retryChecks()
+    const byId = await pending.list()
+    for (const id of this.#backoffs.keys()) if (!byId.has(id)) this.#backoffs.delete(id)
+    // Each server takes its own order, so that servers which sweep at once seldom meet on an id.
+    const due = [...byId]
+      .filter(([, works]) => works.some((work) => isDue(work, now()) || isDeadline(work)))
+      .map(([id, works]) => ({ id, works, rank: Math.random() }))
+      .sort((one, other) => one.rank - other.rank)
+
     const result: PendingResult = { finished: 0, failed: [] }
-    const workThrough = async (): Promise<void> => {
-      for (const work of due) {
-        try {
-          if (await this.settler.finish(work)) result.finished++
-        } catch (error) {
-          refuseFailure(this.report, error)
-          const failure = isStoreFailure(error) ? error : undefined
-          result.failed.push({ id: work.id, ...failure?.ids, cause: failure?.cause ?? error })
-        }
+    let workers = AT_ONCE
+    const work = async (): Promise<void> => {
+      // Each overdue call costs the sweep a worker. The last one lists what could not be tried.
+      while (due.length > 0 && workers <= Math.max(1, this.queue.usablePlaces(AT_ONCE))) {
+        const { id, works } = due.pop()!
+        const backoff = this.#backoffs.get(id)
+        const isResting = backoff && Math.abs(now() - backoff.failedAt) < backoff.seconds
+        if (isResting) result.failed.push(backoff.last)
+        else if (shutdown.hasBegun) result.failed.push({ id, cause: closedFailure() })
+        else if (!this.queue.usablePlaces(AT_ONCE)) result.failed.push({ id, cause: queueIsFull() })
+        else await this.#finishAll(works, result).catch((error) => this.#fail(id, error, result))
       }
+      workers--
     }
-    await Promise.all(Array.from({ length: AT_ONCE }, workThrough))
+    await Promise.all(Array.from({ length: AT_ONCE }, work))
     return result
+  }
+
+  /** The rows of one id. */
+  async #finishAll(works: Work[], result: PendingResult): Promise<void> {
+    const { pending, now } = this.context
+    const notBegun: Work[] = []
+    let hasRepeated = false
+    for (const work of works) {
+      // Another server may have finished it since the rows were listed.
+      if (isDeadline(work) || !isDue(work, now()) || !(await pending.has(work))) continue
+      // A call that began after the rows were listed counts for every repeat among them.
+      const outcome: string =
+        hasRepeated && isRepeat(work)
+          ? await pending.remove(work).then(() => 'finished')
+          : await this.settler.finish(work)
+      if (outcome === 'not-begun') notBegun.push(work)
+      if (outcome === 'finished') result.finished++
+      hasRepeated ||= outcome === 'finished' && isRepeat(work)
+    }
+
+    const deadlines = works.filter(isDeadline)
+    if (notBegun[0] && deadlines.length === 0) {
+      await pending.add(deadlineAt(notBegun[0].id, now() + BEGIN_WITHIN_SECONDS))
+    } else if (!notBegun[0] || deadlines.some((deadline) => isDue(deadline, now()))) {
+      for (const work of notBegun) await this.#abandon(work)
+      for (const deadline of deadlines) await pending.remove(deadline)
+    }
+    this.#backoffs.delete(works[0]!.id)
+  }
+
+  async #abandon(work: Work): Promise<void> {
+    const { ledger, pending, now, report } = this.context
+    const { id, reason } = work
+    // The login's next request gives it an account, and this row then merges the device into that.
+    if ((await ledger.statusOf(id)).kind === 'claimed') {
+      throw new StoreFailure(`The link of ${id} broke off, and waits for its user`, { ids: { id } })
+    }
+    // A new attempt may be counting on the row at this very moment, so a repeat takes its place.
+    await pending.add(repeatAt(id, now() + BEGIN_WITHIN_SECONDS))
+    if ((await pending.remove(work)) && reason === 'close') {
+      const message = `The closing of ${id} broke off before it began; call closeAccount again`
+      report({ type: 'store-failed', id, message })
+    }
+  }
+
+  #fail(id: string, error: unknown, result: PendingResult): void {
+    refuseFailure(this.context.report, error)
+    const failure = isStoreFailure(error) ? error : undefined
+    const last = { id, ...failure?.ids, cause: failure?.cause ?? error }
+    const failures = this.#backoffs.get(id)?.failures ?? 0
+    const seconds = BACKOFF_SECONDS[failures] ?? BACKOFF_SECONDS.at(-1)!
+    this.#backoffs.set(id, { failures: failures + 1, failedAt: this.context.now(), seconds, last })
+    result.failed.push(last)
   }
 
   /** From now on, sweeps about once a minute. On an edge runtime no timer outlives its request. */
   schedule(): void {
-    if (this.#isScheduled || isEdge) return
-    this.#isScheduled = true
+    if (this.#timer || isEdge) return
+    this.context.shutdown.add({ waitSeconds: 0, onBegin: () => clearTimeout(this.#timer) })
     Sweeper.#sweepLater(new WeakRef(this))
   }
 
@@ -58,13 +135,17 @@ export class Sweeper {
     async function run(): Promise<void> {
       const sweeper = reference.deref()
       if (!sweeper) return
-      await sweeper.sweep().catch((cause: unknown) => {
-        const message = 'Pending merges and deletions could not be listed'
-        sweeper.report({ type: 'store-failed', message, cause })
-      })
+      const { shutdown, report } = sweeper.context
+      await shutdown
+        .run(() => sweeper.sweep())
+        .catch((cause: unknown) => {
+          const message = 'Pending merges and deletions could not be listed'
+          report({ type: 'store-failed', message, cause })
+        })
       Sweeper.#sweepLater(reference)
     }
-    // Servers that start together would otherwise meet on the same rows.
-    unref(setTimeout(run, INTERVAL_MS * (0.8 + 0.2 * Math.random())))
+    if (reference.deref()!.context.shutdown.hasBegun) return
+    // Servers that start together would otherwise sweep together.
+    unref((reference.deref()!.#timer = setTimeout(run, INTERVAL_MS * (0.8 + 0.2 * Math.random()))))
   }
 }

@@ -6,6 +6,7 @@ import { refuseFailure } from '../../common/store-failure.js'
 import type { Accounts } from '../accounts/accounts.js'
 import type { LinkSettings } from '../accounts/link.js'
 import { findAccount, loginOf } from '../accounts/logins.js'
+import { shuttingDown, type Shutdown } from '../async/shutdown.js'
 import { judgeApiKey } from '../credentials/api-key-record.js'
 import {
   modeOf,
@@ -20,6 +21,7 @@ import { requireScopes } from './scopes.js'
 
 export interface AdmissionSettings extends LinkSettings {
   accounts: Accounts | undefined
+  shutdown: Shutdown
   apiKeys: { find(hash: string): unknown } | undefined
 }
 
@@ -27,6 +29,7 @@ type Admission = AuthResult | Promise<AuthResult>
 
 /** Gives a promise only where it has to ask a store. */
 export function admit(caller: Caller, context: CheckContext, config: AdmissionSettings): Admission {
+  if (config.shutdown.hasBegun) return shuttingDown()
   if (caller.kind === 'refused') return caller.result
   const { guard } = context
   if (!guard.allow.includes(modeOf(caller))) return refuseMode(caller)
@@ -35,7 +38,8 @@ export function admit(caller: Caller, context: CheckContext, config: AdmissionSe
   if ('ok' in admission) return requireScopes(admission, guard)
   // Scopes come last, so that a revoked caller is told to sign in and not to ask for more.
   return admission.then(
-    (result) => requireScopes(result, guard),
+    // Nobody would settle a write that is admitted after `close`.
+    (result) => (config.shutdown.hasBegun ? shuttingDown() : requireScopes(result, guard)),
     (error: unknown) => refuseFailure(config.report, error),
   )
 }

@@ -1,6 +1,6 @@
 import type { Authenticated } from '../../common/result.js'
 import { isEdge } from '../../common/runtime.js'
-import { foldId } from '../accounts/row-format.js'
+import { foldId } from '../../common/user-id.js'
 
 /** Tells the watches in this process to check again now, without waiting for their turn. */
 export class RecheckSignals {

@@ -1,6 +1,7 @@
 import { storeFailed, type Report } from '../../common/events.js'
-import { checkText, invalidOption } from '../../common/options.js'
+import { invalidOption } from '../../common/options.js'
 import { reject, type Rejection } from '../../common/result.js'
+import { foldId } from '../../common/user-id.js'
 import type { CredentialReader } from '../credentials/credential-reader.js'
 import type { RevocationSource } from '../revocations/check.js'
 import type { StoreOperations } from '../revocations/store.js'
@@ -30,7 +31,10 @@ export async function revokeToken(
 
 export async function revokeUser(id: string, config: RevokeSettings): Promise<void> {
   const store = requireStore('revokeUser', config)
-  await write(store.revokeUser(checkText('The user id', id), config.clock.now()), config)
+  // A server of an older release reads only the entry that is spelled as the token's id.
+  for (const spelling of new Set([foldId(id), id])) {
+    await write(store.revokeUser(spelling, config.clock.now()), config)
+  }
   config.signals.notify(id)
 }
 

@@ -16,14 +16,21 @@ export interface WatchSettings {
   /** `signals.count` before the first check. */
   signalsBefore: number
   recheckSeconds: number
-  /** Called at most once, and never after `stop`. */
-  onEnd(rejection: Rejection): void
 }
 
 type Check = () => Promise<AuthResult>
 
 // One long timer would overflow after 24.8 days, and miss a clock that was set or suspended.
 const LONGEST_WAIT_SECONDS = 60
+
+/** A check that waits for a store can outlast its credential. */
+export const refuseIfExpired = (
+  { expiresAt }: Pick<Authenticated, 'expiresAt'>,
+  clock: Clock,
+): Rejection | undefined =>
+  expiresAt !== null && clock.now() >= expiresAt + clock.toleranceSeconds
+    ? reject('expired', 'The credential has expired')
+    : undefined
 
 export class CredentialWatch {
   #check: Check
@@ -36,6 +43,8 @@ export class CredentialWatch {
     private readonly user: Authenticated,
     check: Check,
     private readonly settings: WatchSettings,
+    /** Called at most once, and never after `stop`. */
+    private readonly onEnd: (rejection: Rejection) => void,
   ) {
     const { signals, signalsBefore, recheckSeconds } = settings
     this.#check = check
@@ -46,7 +55,7 @@ export class CredentialWatch {
 
   /** Goes on with another credential, if that passes as the same user. Else nothing changes. */
   async replace(check: Check): Promise<AuthResult> {
-    const { signals } = this.settings
+    const { signals, clock } = this.settings
     const signalsBefore = signals.count
     const result = this.#ending ?? (await check())
     if (this.#ending) return this.#ending
@@ -54,6 +63,8 @@ export class CredentialWatch {
     if (result.id !== this.user.id) {
       return reject('invalid-credential', 'The new credential is that of another user')
     }
+    const expired = refuseIfExpired(result, clock)
+    if (expired) return expired
     this.#check = check
     this.#listenFor(result)
     this.#endAt(result.expiresAt)
@@ -73,21 +84,22 @@ export class CredentialWatch {
     this.#stopListening = this.settings.signals.listen(user, () => this.#recheckAfter(0))
   }
 
-  #end(rejection: Rejection): void {
+  end(rejection: Rejection): void {
     if (this.#ending) return
     this.stop(rejection)
-    this.settings.onEnd(rejection)
+    this.onEnd(rejection)
   }
 
   /** Apart from the rechecks, so that it is on time, and holds while a store is down. */
   #endAt(expiresAt: number | null): void {
     clearTimeout(this.#expiryTimer)
     if (expiresAt === null) return
-    const { now, toleranceSeconds } = this.settings.clock
-    const secondsLeft = () => expiresAt + toleranceSeconds - now()
-    this.#expiryTimer = after(Math.min(secondsLeft(), LONGEST_WAIT_SECONDS), () => {
-      if (secondsLeft() > 0) this.#endAt(expiresAt)
-      else this.#end(reject('expired', 'The credential has expired'))
+    const { clock } = this.settings
+    const secondsLeft = expiresAt + clock.toleranceSeconds - clock.now()
+    this.#expiryTimer = after(Math.min(secondsLeft, LONGEST_WAIT_SECONDS), () => {
+      const expired = refuseIfExpired({ expiresAt }, clock)
+      if (expired) this.end(expired)
+      else this.#endAt(expiresAt)
     })
   }
 
@@ -108,10 +120,10 @@ export class CredentialWatch {
   }
 
   #judge(result: AuthResult): void {
-    if (!result.ok) return isOutage(result.code) ? undefined : this.#end(result)
+    if (!result.ok) return isOutage(result.code) ? undefined : this.end(result)
     // The handler serves the id that it was given, which a closed account's login no longer has.
     if (result.id !== this.user.id) {
-      return this.#end(reject('revoked', 'The credential now opens another account'))
+      return this.end(reject('revoked', 'The credential now opens another account'))
     }
     // An API key's expiry can be changed.
     this.#endAt(result.expiresAt)

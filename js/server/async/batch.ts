@@ -29,7 +29,3 @@ export function createBatcher<Question, Answer>(
     return open.answers.then((answers) => answers[index] as Answer)
   }
 }
-
-/** Waits for the clock's next multiple of `ms`, so that all who wait meanwhile go on together. */
-export const atNextMultipleOf = (ms: number): Promise<void> =>
-  new Promise((resolve) => (isEdge ? resolve() : setTimeout(resolve, ms - (Date.now() % ms))))

@@ -54,7 +54,9 @@ export function guardUpgrade(
   // Outside the listener, so that an open socket doesn't keep its whole request alive.
   function watch(start: StartWatch, socket: Duplex, user: Authenticated, credentials: RequestLike) {
     const recheck = () => auth.authenticate(credentials, recheckGuard)
-    socket.once('close', start(user, recheck, () => void socket.destroy()).stop)
+    const started = start(user, recheck, () => void socket.destroy())
+    if (started.ok) socket.once('close', started.stop)
+    return started.ok ? user : started
   }
 
   return async (request, socket, head) => {
@@ -63,10 +65,10 @@ export function guardUpgrade(
     socket.on('error', close)
     try {
       const start = prepareWatch(internalsOf(auth), guard.recheckSeconds)
-      const result = await auth.authenticate(request, guard)
+      let result = await auth.authenticate(request, guard)
       if (!socket.readable || !socket.writable) return close()
+      if (result.ok) result = watch(start, socket, result, copyCredentials(request, guard))
       if (!result.ok) return void socket.end(replyText(authRefusal(result)), close)
-      watch(start, socket, result, copyCredentials(request, guard))
       hideSubprotocolToken(request)
       if (!socket.destroyed) await onAccepted(request, socket, head, result)
     } catch (error) {

@@ -4,16 +4,14 @@ import { invalidOption, kindOf } from '../../common/options.js'
 import type { Rejection } from '../../common/result.js'
 import type { Asker } from '../accounts/id-state.js'
 import type { BadProof, LinkInput, LinkReport } from '../accounts/link.js'
+import type { EndWrite } from '../accounts/settler.js'
 import type { SignUpIds } from '../accounts/sign-up-ids.js'
 import type { RecheckSignals } from '../admission/recheck-signals.js'
+import type { Shutdown } from '../async/shutdown.js'
 import type { Clock } from '../credentials/clock.js'
 import type { Cookies } from './cookies.js'
 
-/**
- * Settles the id. It never rejects, and may be called again. With `mayGoOn` the handler may still
- * be running, so the id is settled a few more times, and the promise resolves after the last.
- */
-export type EndWrite = (ending?: { mayGoOn?: boolean }) => Promise<void>
+export type { EndWrite }
 
 export interface AccountAccess {
   cookies: Cookies | undefined
@@ -32,6 +30,7 @@ export interface AccountAccess {
 export interface Internals {
   clock: Clock
   signals: RecheckSignals
+  shutdown: Shutdown
   accounts: AccountAccess | undefined
 }
 

@@ -111,4 +111,16 @@ export interface Authenticator {
    * export default { fetch: app.fetch, scheduled: () => auth.finishPending() }
    */
   finishPending(): Promise<PendingResult>
+  /**
+   * Refuses new requests, ends the watches, stops every timer, and waits for the writes, links and
+   * callbacks in flight. What outlasts `callbackTimeoutSeconds` is left as pending work. Afterwards
+   * no store is called, so you can close your database. It is safe to call twice.
+   *
+   * @example
+   * await auth.close()
+   * await pool.end()
+   */
+  close(): Promise<void>
+  /** The same as `close`, for `await using`. */
+  [Symbol.asyncDispose](): Promise<void>
 }

@@ -1,44 +1,59 @@
-// What `guardUpgrade` and `watch` share: the watch, and the look at the id once the socket has ended.
+// What `guardUpgrade` and `watch` share: the watch, and settling the id once the socket has ended.
 import { systemClock } from '../../common/options.js'
 import type { Authenticated, AuthResult, Rejection } from '../../common/result.js'
 import { RecheckSignals } from '../admission/recheck-signals.js'
-import { CredentialWatch } from '../admission/watch.js'
+import { CredentialWatch, refuseIfExpired } from '../admission/watch.js'
+import { Shutdown, shuttingDown } from '../async/shutdown.js'
 import type { Internals } from './internals.js'
 
 const WITHOUT_INTERNALS: Internals = {
   clock: { now: systemClock, toleranceSeconds: 0 },
   signals: new RecheckSignals(),
+  shutdown: new Shutdown(),
   accounts: undefined,
 }
+
+// Enough for a WebSocket's closing handshake. The id of one that takes longer is left as pending work.
+const WAIT_FOR_STOP_SECONDS = 1
 
 export type StartWatch = (
   user: Authenticated,
   recheck: () => Promise<AuthResult>,
   onEnd: (rejection: Rejection) => unknown,
-) => { replace: CredentialWatch['replace']; stop(): void }
+) => Rejection | { ok: true; replace: CredentialWatch['replace']; stop(): void }
 
 /** Call it before the credential's first check, so that nothing between the two is missed. */
 export function prepareWatch(internals: Internals | undefined, recheckSeconds: number): StartWatch {
-  const { clock, signals, accounts } = internals ?? WITHOUT_INTERNALS
-  const signalsBefore = signals.count
+  const { clock, signals, shutdown, accounts } = internals ?? WITHOUT_INTERNALS
+  const settings = { clock, signals, signalsBefore: signals.count, recheckSeconds }
   return (user, recheck, onEnd) => {
-    const settle = () => void (user.authMode === 'service' || accounts?.beginWrite(user.id)())
-    const watch = new CredentialWatch(user, recheck, {
-      clock,
-      signals,
-      signalsBefore,
-      recheckSeconds,
+    const refusal = shutdown.hasBegun ? shuttingDown() : refuseIfExpired(user, clock)
+    if (refusal) return refusal
+
+    const writesAs = accounts && user.authMode !== 'service' ? user.id : undefined
+    const settle = () => void (writesAs && accounts?.beginWrite(writesAs)())
+    const watch = new CredentialWatch(user, recheck, settings, (rejection) => {
+      // While it stops, the server waits for `stop`. Otherwise an app that never calls that would leak.
+      if (!shutdown.hasBegun) endTask()
+      const endListener = shutdown.add({ writesAs })
       // What it throws is the app's own bug, and surfaces as it would from any async listener.
-      onEnd: (rejection) => void (async () => onEnd(rejection))().finally(settle),
+      void (async () => onEnd(rejection))().finally(() => (settle(), endListener()))
+    })
+    const endTask = shutdown.add({
+      writesAs,
+      waitSeconds: writesAs ? WAIT_FOR_STOP_SECONDS : 0,
+      onBegin: () => watch.end(shuttingDown()),
     })
     let isStopped = false
     return {
+      ok: true,
       replace: (check) => watch.replace(check),
       stop() {
         if (isStopped) return
         isStopped = true
         watch.stop()
         settle()
+        endTask()
       },
     }
   }

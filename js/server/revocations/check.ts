@@ -1,6 +1,7 @@
 // Whether a token, or all tokens of its user, have been revoked.
 import { reject, type Rejection } from '../../common/result.js'
 import { failAs } from '../../common/store-failure.js'
+import { foldId } from '../../common/user-id.js'
 import type { RevocationState, StoreOperations } from './store.js'
 
 export interface RevocationSource {
@@ -21,7 +22,14 @@ export function readRevocations(
   id: string,
   { revocations, clock }: RevocationSource,
 ): Promise<RevocationState> | undefined {
-  return revocations?.findRevocations(fingerprint, id, clock.now()).catch(readFailed)
+  if (!revocations) return undefined
+  const find = (spelling: string) => revocations.findRevocations(fingerprint, spelling, clock.now())
+  if (foldId(id) === id) return find(id).catch(readFailed)
+  // Older releases stored a UUID in the letter case that they were given.
+  return Promise.all([find(foldId(id)), find(id)]).then(
+    ([one, other]) => ((one.userRevokedAt ?? 0) > (other.userRevokedAt ?? 0) ? one : other),
+    readFailed,
+  )
 }
 
 export const tokenRevoked = (): Rejection => reject('revoked', 'Token has been revoked')

@@ -1,0 +1,105 @@
+// Bounds calls that may each hold a database connection, so that requests keep the rest of the pool.
+import { isEdge } from '../../common/runtime.js'
+import { withinSeconds } from './deadline.js'
+import { SharedWork } from './shared-work.js'
+import type { Shutdown } from './shutdown.js'
+
+export interface Job {
+  /** One job runs at a time for each key. */
+  key: string
+  /** Whom it is for. Nobody gets more than half of the places. */
+  owner: string
+  run(): Promise<void>
+}
+
+// Of the ten connections in pg's default pool.
+const PLACES = 6
+// In deadlines, which makes 1, 4, 16 and 60 minutes by default.
+const WAITS_FOR_EXTRA_PLACE = [12, 48, 192, 720]
+
+/** A job that outlasts its deadline is overdue: its caller gets an error, and it keeps its place. */
+export class WorkQueue {
+  readonly #shared = new SharedWork<string>()
+  readonly #running = new Map<string, { owner: string; overdueAt?: number }>()
+  readonly #waiting = new Map<Job, () => void>()
+
+  constructor(
+    private readonly timeoutSeconds: number,
+    private readonly now: () => number,
+    private readonly shutdown: Shutdown,
+  ) {}
+
+  has(key: string): boolean {
+    return this.#shared.isRunning(key)
+  }
+
+  /** Runs the job, or joins the one that has its key. */
+  join(job: Job): Promise<void> {
+    const run = this.#shared.run(job.key, () => this.#run(job))
+    return this.#inTime(job, run)
+  }
+
+  /** Runs the job in a call that begins after this moment, and after the job with the key `after`. */
+  runAnew(job: Job, after = job.key): Promise<void> {
+    const start = () => runAnew(this.#shared, job.key, () => this.#run(job))
+    return this.#inTime(job, after === job.key ? start() : this.#shared.idle(after).then(start))
+  }
+
+  /**
+   * How many of so many places no overdue job holds. Jobs that hang for ever must not stop all work,
+   * so where they hold every place, one more opens after a wait that grows with their number.
+   */
+  usablePlaces(places: number): number {
+    const overdue = [...this.#running.values()].flatMap(({ overdueAt }) => overdueAt ?? [])
+    if (overdue.length < places) return places - overdue.length
+    const wait = WAITS_FOR_EXTRA_PLACE[overdue.length - places] ?? WAITS_FOR_EXTRA_PLACE.at(-1)!
+    return this.now() - Math.max(...overdue) >= wait * this.timeoutSeconds ? 1 : 0
+  }
+
+  async #inTime({ key }: Job, run: Promise<void>): Promise<void> {
+    await withinSeconds(this.timeoutSeconds, run, () => {
+      const place = this.#running.get(key)
+      if (place) place.overdueAt ??= this.now()
+      return new Error(`No answer within ${this.timeoutSeconds} s`)
+    })
+  }
+
+  async #run(job: Job): Promise<void> {
+    // There, requests share no pool, and one that is aborted would never give its place back.
+    if (!isEdge && !this.#takePlace(job)) await this.#waitForPlace(job)
+    try {
+      await this.shutdown.run(job.run)
+    } finally {
+      this.#running.delete(job.key)
+      for (const [next, start] of this.#waiting) {
+        if (!this.#hasFreePlace()) break
+        if (this.#takePlace(next) && this.#waiting.delete(next)) start()
+      }
+    }
+  }
+
+  #hasFreePlace(): boolean {
+    const inTime = [...this.#running.values()].filter(({ overdueAt }) => overdueAt === undefined)
+    return inTime.length < this.usablePlaces(PLACES)
+  }
+
+  #takePlace({ key, owner }: Job): boolean {
+    const owned = [...this.#running.values()].filter((place) => place.owner === owner)
+    const isFree = owned.length < PLACES / 2 && this.#hasFreePlace()
+    if (isFree) this.#running.set(key, { owner })
+    return isFree
+  }
+
+  async #waitForPlace(job: Job): Promise<void> {
+    const turn = new Promise<void>((start) => this.#waiting.set(job, start))
+    await withinSeconds(this.timeoutSeconds, turn, () => (this.#waiting.delete(job), queueIsFull()))
+  }
+}
+
+export const queueIsFull = (): Error => new Error('Too many earlier calls have not ended yet')
+
+/** Shares a run only among callers who waited for the same earlier one, so it begins after they all did. */
+export async function runAnew(runs: SharedWork<string>, key: string, work: () => Promise<void>) {
+  await runs.idle(key)
+  return runs.run(key, work)
+}
