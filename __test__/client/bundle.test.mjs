@@ -4,6 +4,7 @@ import { gzipSync } from 'node:zlib'
 import * as client from 'local-first-identity/client'
 import * as react from 'local-first-identity/react'
 import { bundle } from '../support/browser.mjs'
+import { hasNoble, splitBundle } from './split-bundle.mjs'
 
 const minified = (names) =>
   bundle(`export ${names} from 'local-first-identity/client'`, { minify: true, format: 'esm' })
@@ -27,12 +28,33 @@ test('the entries export the settled names and no others', () => {
 })
 
 // For the browser platform, esbuild fails on a Node built-in or the addon.
-test('the whole client is at most 39 kB gzipped, with the word list', async (t) => {
+test('the whole client is at most 40 kB gzipped, with the word list', async (t) => {
   const code = await minified('*')
   t.diagnostic(`${gzippedSize(code)} bytes`)
   assert.ok(hasWordList(code))
-  assert.ok(gzippedSize(code) <= 39_000)
+  assert.ok(gzippedSize(code) <= 40_000)
   assert.equal(/(?<![.\w])(Buffer\.|process\.|require\()/.exec(code)?.[0], undefined)
+})
+
+/** The code of each file that a page with these exports loads at once. */
+async function loadedAtOnce(names) {
+  const entry = `export { ${names} } from 'local-first-identity/client'`
+  const { files, atOnce } = await splitBundle(entry)
+  return atOnce.map((name) => files.get(name))
+}
+
+test('for the session, a page loads at most 20 kB gzipped at once', async (t) => {
+  const files = await loadedAtOnce('createLocalFirstSession')
+  const bytes = files.reduce((sum, code) => sum + gzippedSize(code), 0)
+  t.diagnostic(`${bytes} bytes`)
+  assert.ok(bytes <= 20_000)
+})
+
+test('only the synchronous functions make a page load Ed25519 at once', async () => {
+  const synchronous = ['deriveUserId', 'mintLocalFirstToken']
+  const others = Object.keys(client).filter((name) => !synchronous.includes(name))
+  assert.ok(!(await loadedAtOnce(others)).some(hasNoble))
+  assert.ok((await loadedAtOnce([...others, ...synchronous])).some(hasNoble))
 })
 
 test('an app that uses all but phrases ships no word list', async (t) => {

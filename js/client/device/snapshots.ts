@@ -1,14 +1,14 @@
 /** Holds the current snapshot, and tells listeners when it really changes. */
 export class Snapshots<Snapshot extends { readonly error?: Error }> {
-  private readonly subscriptions = new Set<{ listener: (snapshot: Snapshot) => void }>()
+  readonly #subscriptions = new Set<{ listener: (snapshot: Snapshot) => void }>()
 
   constructor(public current: Snapshot) {}
 
   subscribe(listener: (snapshot: Snapshot) => void): () => void {
     const subscription = { listener }
     listener(this.current)
-    this.subscriptions.add(subscription)
-    return () => void this.subscriptions.delete(subscription)
+    this.#subscriptions.add(subscription)
+    return () => void this.#subscriptions.delete(subscription)
   }
 
   publish(next: Snapshot): void {
@@ -19,9 +19,9 @@ export class Snapshots<Snapshot extends { readonly error?: Error }> {
       field === 'error' || next[field] === this.current[field]
     if (sameError && fields.every(isSame)) return
     this.current = Object.freeze(next)
-    for (const subscription of [...this.subscriptions]) {
+    for (const subscription of [...this.#subscriptions]) {
       try {
-        if (this.subscriptions.has(subscription)) subscription.listener(this.current)
+        if (this.#subscriptions.has(subscription)) subscription.listener(this.current)
       } catch (error) {
         // One broken listener must not leave the others showing the previous user.
         console.error(error)

@@ -35,25 +35,27 @@ function failure({ status, error = 'It gave no account' }: Reply): Error {
 export class LinkClient {
   /** How far the server's clock is ahead, as far as that is known. */
   offset = 0
+  readonly #url: string
+  readonly #send: Fetch
 
-  constructor(
-    private readonly url: string,
-    private readonly send: Fetch,
-  ) {}
+  constructor(url: string, send: Fetch) {
+    this.#url = url
+    this.#send = send
+  }
 
   readonly now = (): number => systemClock() + this.offset
 
   /** The address is new each time, since a service worker's cache may ignore `no-store`. */
   async readClock(): Promise<Reply> {
-    const query = `${this.url.includes('?') ? '&' : '?'}${Math.random()}`
-    const reply = await this.call(ASK_TIMEOUT_SECONDS, this.url + query, {})
+    const query = `${this.#url.includes('?') ? '&' : '?'}${Math.random()}`
+    const reply = await this.#call(ASK_TIMEOUT_SECONDS, this.#url + query, {})
     if (typeof reply.now !== 'number') throw failure(reply)
     return reply
   }
 
   /** Reads the clock, and whether this id is closed. */
   async ask(id: string): Promise<Reply> {
-    const reply = await this.post(ASK_TIMEOUT_SECONDS, { link: false, ids: [id] })
+    const reply = await this.#post(ASK_TIMEOUT_SECONDS, { link: false, ids: [id] })
     if (reply.status >= 500) throw failure(reply)
     return reply.states ? reply : this.readClock()
   }
@@ -61,7 +63,7 @@ export class LinkClient {
   /** Asks what has become of a guest, with the token that `sign` gives. */
   async askAsGuest(id: string, sign: () => string | Promise<string>): Promise<Reply> {
     const post = async () =>
-      this.post(ASK_TIMEOUT_SECONDS, { link: false, ids: [id] }, await sign())
+      this.#post(ASK_TIMEOUT_SECONDS, { link: false, ids: [id] }, await sign())
     const first = await post()
     if (first.states) return first
     if (first.status >= 500) throw failure(first)
@@ -80,7 +82,7 @@ export class LinkClient {
     const post = async () => {
       // Not in a header, which a proxy may drop: the answer would be the same, with nothing linked.
       const body = { [PROOF_FIELD]: await guest?.prove(), ids, merge: mayMerge && undefined }
-      return this.post(LINK_TIMEOUT_SECONDS, body, token)
+      return this.#post(LINK_TIMEOUT_SECONDS, body, token)
     }
     let reply = await post()
     if (!mayMerge && reply.code === 'invalid-audience' && reply.status === 400) return undefined
@@ -99,22 +101,22 @@ export class LinkClient {
   /** Has the server set a guest's `HttpOnly` cookie, and gives the name of the readable one. */
   async setCookie(cookieToken: string): Promise<string> {
     const fields = { link: false, cookieToken }
-    const reply = await this.post(ASK_TIMEOUT_SECONDS, fields, undefined, 'include')
+    const reply = await this.#post(ASK_TIMEOUT_SECONDS, fields, undefined, 'include')
     if (!reply.cookies?.idCookie) throw failure(reply)
     return reply.cookies.idCookie
   }
 
-  private post(seconds: number, fields: object, token?: string, credentials?: 'include') {
+  #post(seconds: number, fields: object, token?: string, credentials?: 'include') {
     // Unlabelled, the body would go as `text/plain`, which CSRF checks take for a form.
     const headers: Record<string, string> = { 'content-type': 'application/json' }
     if (token) headers.authorization = `Bearer ${token}`
     const init = { method: 'POST', headers, body: JSON.stringify(fields) }
-    return this.call(seconds, this.url, credentials ? { ...init, credentials } : init)
+    return this.#call(seconds, this.#url, credentials ? { ...init, credentials } : init)
   }
 
-  private call(seconds: number, url: string, init: RequestInit): Promise<Reply> {
+  #call(seconds: number, url: string, init: RequestInit): Promise<Reply> {
     return within(seconds, 'linkUrl', async (signal) => {
-      const response = await this.send(url, { ...init, signal })
+      const response = await this.#send(url, { ...init, signal })
       const reply: Reply = { ...(await readJson(response)), status: response.status }
       // A reading is rounded down and comes late, so an offset a little above it is the better one.
       const least = typeof reply.now === 'number' ? reply.now - systemClock() : this.offset
