@@ -1,27 +1,23 @@
 // Tells a write that its handler has ended. Express doesn't say when that is, so Node's answer shows it.
 import type { ServerResponse } from 'node:http'
-import type { EndWrite } from '../server/http/internals.js'
+import type { Write } from '../server/http/auth-gate.js'
 
-// How long `close()` keeps waiting for a handler whose client left before the first byte.
-const UNANSWERED_MS = 30_000
-
-export function endWithAnswer(response: ServerResponse, endWrite: EndWrite): void {
+export function endWithAnswer(response: ServerResponse, write: Write): void {
   const { socket } = response.req
   let hasEnded = false
-  let timer: ReturnType<typeof setTimeout> | undefined
   // Not the 'finish' event, which never comes once the client has left.
   afterCall(response, 'end', () => {
     hasEnded = true
-    clearTimeout(timer)
     // A 5xx may come from a time-out in front of a handler that is still running.
-    void endWrite({ mayGoOn: response.statusCode >= 500 })
+    void write.end({ mayGoOn: response.statusCode >= 500 })
   })
 
   function onClose(): void {
     if (hasEnded) return
-    const endUnseen = () => void endWrite({ mayGoOn: true })
+    const endUnseen = () => void write.end({ mayGoOn: true })
+    // A handler that has sent nothing yet will most likely still call `end`, so `close()` waits for it.
     if (response.headersSent) endUnseen()
-    else timer = setTimeout(endUnseen, UNANSWERED_MS).unref()
+    else void write.settle({ mayGoOn: true }).then(() => hasEnded || write.end())
     // All that Express does for a handler that throws after its first byte.
     if (socket?.destroyed) afterCall(socket, 'destroy', endUnseen)
   }

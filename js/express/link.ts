@@ -13,13 +13,12 @@ import { sendReply } from './reply.js'
 export function linkAccount(auth: Authenticator): Middleware {
   const route = createLinkRoute('linkAccount', auth)
   return (request: IncomingMessage & { body?: unknown }, response, next) => {
-    const { method } = request
     // A CORS middleware may come later.
-    if (method === 'OPTIONS') return next()
+    if (request.method === 'OPTIONS') return next()
     // Express 4 sets `body` to {} even where no parser has read anything.
     const body = async () =>
       request.readableEnded ? request.body : request.iterator({ destroyOnReturn: false })
-    route({ method, source: request, body }).then(
+    route(request, body).then(
       (reply) => sendReply(response, reply),
       (error: unknown) => fail(next, error),
     )

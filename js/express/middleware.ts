@@ -35,8 +35,8 @@ export function requireAuth(auth: Authenticator, options?: RequireAuthOptions): 
         const refusal = result.ok ? undefined : refusalFor(result)
         if (refusal) return sendReply(response, refusal)
         request.auth = result.ok ? result : undefined
-        const endWrite = beginWrite(request.method, result)
-        if (endWrite) endWithAnswer(response, endWrite)
+        const write = beginWrite(request.method, result)
+        if (write) endWithAnswer(response, write)
         const privacy = privacyFor(request, result)
         if (privacy) keepPrivate(response, privacy)
         next()

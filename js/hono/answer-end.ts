@@ -3,21 +3,24 @@ import type { ServerResponse } from 'node:http'
 import type { Context } from 'hono'
 import { isEdge } from '../common/runtime.js'
 import { endWithAnswer } from '../express/answer-end.js'
-import type { EndWrite } from '../server/http/internals.js'
+import type { Write } from '../server/http/auth-gate.js'
 
 // An answer that takes longer is a stream. What was written before it must not wait for its end.
 const STREAM_MS = 250
 // An answer of a few chunks ends by itself, also if nobody reads it.
 const BUFFERED_CHUNKS = 4
 
-/** Call it when the handler has returned. `settle` settles the id without ending the write. */
-export async function endAfterAnswer(c: Context, endWrite: EndWrite, settle: () => unknown) {
-  const timer = setTimeout(settle, STREAM_MS)
-  const end: EndWrite = (ending) => (clearTimeout(timer), endWrite(ending))
+/** Call it when the handler has returned. */
+export async function endAfterAnswer(c: Context, write: Write): Promise<void> {
+  const timer = setTimeout(write.settle, STREAM_MS)
+  const end: Write['end'] = (ending) => {
+    clearTimeout(timer)
+    return write.end(ending)
+  }
 
   // On @hono/node-server, reading `c.res.body` would make every answer take its slow path.
   const outgoing = Object(c.env).outgoing as ServerResponse | undefined
-  if (outgoing?.req) return endWithAnswer(outgoing, end)
+  if (outgoing?.req) return endWithAnswer(outgoing, { ...write, end })
 
   const ended = watchBody(c).then(end)
   if (!isEdge) return

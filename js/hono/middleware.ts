@@ -40,11 +40,11 @@ export function requireAuth(auth: Authenticator, options?: RequireAuthOptions): 
     const refusal = result.ok ? undefined : refusalFor(result)
     if (refusal) return respond(c, refusal)
     c.set('auth', result.ok ? result : undefined)
-    const endWrite = beginWrite(c.req.method, result)
+    const write = beginWrite(c.req.method, result)
     try {
       await next()
     } finally {
-      if (endWrite) await endAfterAnswer(c, endWrite, () => beginWrite(c.req.method, result)?.())
+      if (write) await endAfterAnswer(c, write)
     }
     const privacy = privacyFor(c.req.raw, result)
     if (privacy && c.finalized && c.res.status !== 101) keepPrivate(c, privacy)

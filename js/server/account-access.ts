@@ -19,7 +19,7 @@ export function createAccountAccess(
   const { shutdown } = config
   const refuse = (error: unknown) => refuseFailure(config.report, error)
   return {
-    cookies: config.cookies && new Cookies(config.cookies, reader, accounts, config),
+    cookies: config.cookies && new Cookies(config.cookies, reader, config),
     now: config.clock.now,
     link: async (token, input) =>
       shutdown.hasBegun

@@ -9,14 +9,10 @@ import {
   usageError,
 } from '../common/options.js'
 import { RecheckSignals } from './admission/recheck-signals.js'
-import {
-  readCookieSettings,
-  type CookieOptions,
-  type CookieSettings,
-} from './http/cookie-options.js'
+import { readCookieSettings, type CookieOptions } from './http/cookie-options.js'
 import { Accounts } from './accounts/accounts.js'
 import { readAccountSettings, type AccountsOptions } from './accounts/options.js'
-import { createClock, type Clock } from './credentials/clock.js'
+import { createClock } from './credentials/clock.js'
 import { createReport, type AuthEvent, type Report } from '../common/events.js'
 import {
   checkTimeoutSeconds,
@@ -25,11 +21,11 @@ import {
   type Awaitable,
 } from './async/deadline.js'
 import { Shutdown } from './async/shutdown.js'
-import { createAcceptCheck, type Accept, type AcceptCheck } from './credentials/accept.js'
+import { createAcceptCheck, type Accept } from './credentials/accept.js'
 import { checkMaxEntries } from '../common/max-entries.js'
-import { openProvider, type Provider, type ProviderDefinition } from './providers/provider.js'
+import { openProvider, type Provider } from './providers/provider.js'
 import { checkSetting, readSetting, unsetHint } from '../common/settings.js'
-import { openStore, type Store, type StoreOperations } from './revocations/store.js'
+import { openStore, type Store } from './revocations/store.js'
 
 /** What the app's database holds for an API key's hash. */
 export interface ApiKeyRecord {
@@ -83,21 +79,7 @@ export interface AuthenticatorOptions {
 }
 
 /** `AuthenticatorOptions`, checked and with their defaults. */
-export interface Configuration {
-  localFirst: { appId: string; checkAccepted: AcceptCheck | undefined } | undefined
-  providers: ProviderDefinition[]
-  accounts: Accounts | undefined
-  apiKeys: ApiKeyOptions | undefined
-  serviceSecrets: [name: string, secret: string][]
-  revocations: StoreOperations | undefined
-  maxCachedTokens: number | undefined
-  callbackTimeoutSeconds: number
-  cookies: CookieSettings | undefined
-  signals: RecheckSignals
-  shutdown: Shutdown
-  clock: Clock
-  report: Report
-}
+export type Configuration = ReturnType<typeof readConfiguration>
 
 const NAMES: readonly (keyof AuthenticatorOptions)[] = [
   'localFirst',
@@ -114,7 +96,7 @@ const NAMES: readonly (keyof AuthenticatorOptions)[] = [
   'now',
 ]
 
-export function readConfiguration(options: AuthenticatorOptions): Configuration {
+export function readConfiguration(options: AuthenticatorOptions) {
   checkOptionNames('createAuthenticator', options, NAMES)
   const { localFirst, providers = [], apiKeys, serviceSecrets = {}, revocations } = options
   const { accounts, cache = {}, clockToleranceSeconds = 0 } = options
@@ -154,11 +136,7 @@ export function readConfiguration(options: AuthenticatorOptions): Configuration 
   }
 }
 
-function readLocalFirst(
-  options: LocalFirstOptions,
-  timeoutSeconds: number,
-  report: Report,
-): Configuration['localFirst'] {
+function readLocalFirst(options: LocalFirstOptions, timeoutSeconds: number, report: Report) {
   checkOptionNames('localFirst', options, ['appId', 'accept'])
   checkOptionalFunction('localFirst.accept', options.accept)
   // Not trimmed: spaces are part of the app id for Jazz, and for our client.

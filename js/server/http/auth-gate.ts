@@ -17,12 +17,18 @@ export interface RequireAuthOptions extends GuardOptions {
   optional?: boolean | undefined
 }
 
+export interface Write {
+  end: EndWrite
+  /** Settles the id as `end` does, but `close()` goes on waiting for the write. */
+  settle: EndWrite
+}
+
 export interface AuthGate {
   guard: Guard
   /** Undefined for a visitor who may pass without a credential. */
   refusalFor(rejection: Rejection): Reply | undefined
   /** Call it before the handler. Undefined if that can't write under the caller's id. */
-  beginWrite(method: string | undefined, result: AuthResult): EndWrite | undefined
+  beginWrite(method: string | undefined, result: AuthResult): Write | undefined
   /** How to keep the answer out of shared caches. Undefined if it is the same for every visitor. */
   privacyFor(request: RequestLike, result: AuthResult): Privacy | undefined
 }
@@ -46,10 +52,13 @@ export function createAuthGate(auth: Authenticator, options: RequireAuthOptions 
     guard,
     refusalFor: (rejection) =>
       guard.optional && rejection.code === 'missing-token' ? undefined : authRefusal(rejection),
-    beginWrite: (method, result) =>
-      accounts && result.ok && result.authMode !== 'service' && !isSafeMethod(method)
-        ? accounts.beginWrite(result.id)
-        : undefined,
+    beginWrite(method, user) {
+      if (!accounts || !user.ok || user.authMode === 'service' || isSafeMethod(method)) return
+      return {
+        end: accounts.beginWrite(user.id),
+        settle: (how) => accounts.beginWrite(user.id)(how),
+      }
+    },
     privacyFor(request, result) {
       if (!result.ok && !hasCookies) return undefined
       return readHeader(request, API_KEY_HEADER) === '' ? usual : withApiKey

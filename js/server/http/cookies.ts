@@ -1,14 +1,12 @@
 // Reads a login's or a guest's cookie, and writes the guest's.
 import { cookieAudience, cookiePrefix, guestIdCookie } from '../../common/cookie-wire.js'
 import { reportRarely, type Report } from '../../common/events.js'
-import { isOutage, reject, type AuthResult, type Rejection } from '../../common/result.js'
+import { reject, type Rejection } from '../../common/result.js'
 import { failAs, refuseFailure, StoreFailure } from '../../common/store-failure.js'
-import type { Accounts } from '../accounts/accounts.js'
 import { admit, type AdmissionSettings } from '../admission/admit.js'
-import { admitLoginCookie } from '../admission/cookies.js'
+import { admitLoginOrGuest, isRefusal, type Found } from '../admission/cookies.js'
 import { DEFAULT_GUARD, type Guard } from '../admission/guard-options.js'
 import { withinSeconds } from '../async/deadline.js'
-import type { Caller } from '../credentials/callers.js'
 import type { CredentialReader } from '../credentials/credential-reader.js'
 import { readCookie, withoutOddCookies } from './cookie-header.js'
 import type { CookieSettings, FindLogin } from './cookie-options.js'
@@ -24,16 +22,6 @@ export interface IssuedCookie {
   /** The name of the readable cookie, which the page writes. */
   idCookie: string
 }
-
-/** Undefined where no cookie counts. It is a promise only if something has to be asked. */
-type Found = AuthResult | undefined | Promise<AuthResult | undefined>
-
-/** The page takes such a login for none, and may be showing a guest. */
-const isNoLogin = (caller: Caller | undefined, { code }: Rejection): boolean =>
-  ['login-incomplete', 'expired', 'revoked'].includes(code) ||
-  (code === 'mode-not-allowed' &&
-    caller?.kind === 'token' &&
-    caller.result.authMode === 'anonymous')
 
 const HOST_ADVICE =
   "A request's cookies were refused because its Origin differs from its Host. If a proxy changes Host, " +
@@ -52,7 +40,6 @@ export class Cookies {
   constructor(
     private readonly options: CookieSettings,
     private readonly reader: CredentialReader,
-    private readonly accounts: Accounts,
     private readonly settings: AdmissionSettings,
   ) {
     const { appId, login } = options
@@ -84,10 +71,12 @@ export class Cookies {
     }
     const login = this.#askForLogin(request, cookie)
     const findGuest = () => this.#findGuest(request, cookie, guard)
-    const found = login == null ? findGuest() : this.#findLogin(login, guard, findGuest)
+    const refuse = (error: unknown) => refuseFailure(this.settings.report, error)
+    const found =
+      login == null ? findGuest() : this.#findLogin(login, guard, findGuest).catch(refuse)
     if (!guard.optional) return found
     // A refused cookie counts as none, so that the page which would mend it still loads.
-    return Promise.resolve(found).then((it) => (it?.code && !isOutage(it.code) ? undefined : it))
+    return Promise.resolve(found).then((result) => (isRefusal(result) ? undefined : result))
   }
 
   /** Turns the token that a guest's page has minted into their cookie. */
@@ -123,22 +112,12 @@ export class Cookies {
   }
 
   async #findLogin(answer: unknown, guard: Guard, findGuest: () => Found) {
-    let caller: Caller | undefined
-    let login: AuthResult | undefined
-    try {
-      const token = (await Promise.resolve(answer).catch(failAs('cookies.login failed'))) ?? ''
-      if (typeof token !== 'string')
-        throw new StoreFailure('cookies.login must give a string or null')
-      // As from an address: API keys and service secrets are not even compared.
-      if (token) caller = await this.reader.identify(token, { isFromUrl: true })
-      if (caller) login = await admitLoginCookie(caller, guard, this.accounts, this.settings)
-    } catch (error) {
-      return refuseFailure(this.settings.report, error)
-    }
-    if (login && (login.ok || !isNoLogin(caller, login))) return login
-    const guest = await findGuest()
-    // Without a good guest, the login's refusal is the one that tells the app what to do.
-    return guest && (guest.ok || isOutage(guest.code)) ? guest : (login ?? guest)
+    const token = (await Promise.resolve(answer).catch(failAs('cookies.login failed'))) ?? ''
+    if (token === '') return findGuest()
+    if (typeof token !== 'string') throw new StoreFailure('cookies.login must give a string')
+    // As from an address: API keys and service secrets are not even compared.
+    const caller = await this.reader.identify(token, { isFromUrl: true })
+    return admitLoginOrGuest(caller, guard, this.settings, findGuest)
   }
 
   #findGuest(request: RequestLike, cookie: string, guard: Guard): Found {

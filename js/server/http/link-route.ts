@@ -9,14 +9,8 @@ import { readHeader, toRequest, type RequestLike } from './request-parts.js'
 import { findCredential } from './request.js'
 import type { Authenticator } from './types.js'
 
-/** What the route needs of a request, in any framework. */
-export interface LinkRequest {
-  method: string | undefined
-  /** As `authenticate` takes it. */
-  source: unknown
-  /** The bytes as they arrive, or what a body parser has made of them. */
-  body(): Promise<unknown>
-}
+/** `readBody` gives the bytes as they arrive, or what a body parser has made of them. */
+type LinkRoute = (source: unknown, readBody: () => Promise<unknown>) => Promise<Reply>
 
 const ALLOW = { Allow: 'GET, HEAD, POST, OPTIONS' }
 
@@ -31,23 +25,21 @@ const timeOf = ({ now }: AccountAccess) => ({ now: Math.floor(now()) })
 const cookiesOf = ({ cookies }: AccountAccess, idCookie?: string) =>
   cookies && { cookies: { maxAgeSeconds: cookies.maxAgeSeconds, idCookie } }
 
-export function createLinkRoute(
-  owner: string,
-  auth: Authenticator,
-): (request: LinkRequest) => Promise<Reply> {
+export function createLinkRoute(owner: string, auth: Authenticator): LinkRoute {
   const accounts = accessAccounts(owner, auth)
   // A server with this route has a real `onMerge`. One that only verifies may have an empty one.
   accounts.scheduleSweeps()
 
-  return async ({ method, source, body: read }) => {
+  return async (source, readBody) => {
+    const request = toRequest(source)
+    const { method } = request
     if (method === 'GET' || method === 'HEAD') {
       return json({ ...timeOf(accounts), ...cookiesOf(accounts) })
     }
     if (method !== 'POST') {
       return { status: method === 'OPTIONS' ? 204 : 405, headers: ALLOW, body: '' }
     }
-    const request = toRequest(source)
-    const body = await readLinkBody(read)
+    const body = await readLinkBody(readBody)
     if (!body.ok) return proofRefusal(body, body.isUnread ? { Connection: 'close' } : {})
     return (body.isLink ? answerLink : answerQuestion)(request, body, accounts)
   }
@@ -103,7 +95,5 @@ export async function handleLink(auth: Authenticator, request: Request): Promise
   if (typeof (request as Partial<Request> | undefined)?.headers?.get !== 'function') {
     throw invalidOption(`handleLink takes a Fetch Request; in Express, mount linkAccount(auth)`)
   }
-  return toResponse(
-    await route({ method: request.method, source: request, body: async () => request.body }),
-  )
+  return toResponse(await route(request, async () => request.body))
 }
