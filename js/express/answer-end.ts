@@ -17,7 +17,7 @@ export function endWithAnswer(response: ServerResponse, write: Write): void {
     const endUnseen = () => void write.end({ mayGoOn: true })
     // A handler that has sent nothing yet will most likely still call `end`, so `close()` waits for it.
     if (response.headersSent) endUnseen()
-    else void write.settle({ mayGoOn: true }).then(() => hasEnded || write.end())
+    else void write.settle({ mayGoOn: true }).then(() => (hasEnded ? undefined : write.end()))
     // All that Express does for a handler that throws after its first byte.
     if (socket?.destroyed) afterCall(socket, 'destroy', endUnseen)
   }
