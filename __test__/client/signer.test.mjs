@@ -5,7 +5,8 @@ import { createRequire } from 'node:module'
 import { test } from 'node:test'
 import * as addon from 'local-first-identity'
 import * as client from 'local-first-identity/client'
-import { inChromium, newProfile, openTab } from '../support/browser.mjs'
+import { inChromium, newProfile, openTab, servePage } from '../support/browser.mjs'
+import { firefox } from '../support/puppeteer.mjs'
 import { seededRandom } from '../support/random.mjs'
 import { vectors } from '../support/vectors.mjs'
 import { ALICE, fillStorage, plainStore, storageOf } from './helpers.mjs'
@@ -93,6 +94,22 @@ test('a signature that failed is tried again', async (t) => {
   t.mock.method(subtle, 'sign', unsupported, { times: 1 })
   await assert.rejects(auth.getToken(), { name: 'NotSupportedError' })
   assert.equal(addon.verifyLocalFirstIdentityProof(await auth.getToken(), appId).id, ALICE.userId)
+})
+
+test("Firefox's WebCrypto gives the core's tokens", firefox.needed, async (t) => {
+  // With noble's chunk missing, only WebCrypto can sign.
+  const { files } = await splitBundle(`
+    import { createLocalFirstAuth } from 'local-first-identity/client'
+    window.prove = ({ secret, audience, ttlSeconds }) => {
+      localStorage.setItem('jazz-auth-secret', secret)
+      return createLocalFirstAuth({ appId: '${appId}' }).getProof({ audience, ttlSeconds })
+    }
+    Date.now = () => ${vectors.now * 1000}`)
+  const url = await servePage(t, files.get('page.js'))
+  const page = await (await firefox.newProfile(t))(url)
+  for (const each of CASES) {
+    assert.equal(await page.evaluate((each) => window.prove(each), each), each.token)
+  }
 })
 
 let bundled

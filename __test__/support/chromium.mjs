@@ -12,7 +12,11 @@ export const CHROMIUM_FLAGS = [
   '--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE localhost, EXCLUDE *.localhost, EXCLUDE 127.0.0.1',
 ]
 
-/** The first program on PATH that has one of these names. */
+/**
+ * The first program on PATH that has one of these names.
+ *
+ * @param {string[]} names
+ */
 export const findOnPath = (names) =>
   (process.env.PATH ?? '')
     .split(delimiter)
