@@ -27,6 +27,7 @@ export const TESTS_OF = {
   'js/server/keys': ['key-cache'],
   'js/server/providers': ['providers'],
   'js/server/revocations': ['stores'],
+  'js/server/user-data': ['user-data', 'accounts/drivers/user-data'],
   'js/testing': ['accounts/stores'],
   examples: ['guards/examples', 'demo'],
   'examples/sync-engine': ['sync-engines'],

@@ -13,9 +13,30 @@ const AS_TEXT = { getTypeParser: () => (text) => text }
 
 /** The driver sends its queries to `endpoint`, and only passes its connection string along. */
 export async function startNeon(t, pool) {
-  const { url } = await serveJson(t, ({ query: text, params: values }) =>
-    pool.query({ text, values, rowMode: 'array', types: AS_TEXT, queryMode: 'extended' }).then(
-      ({ command, rowCount, fields, rows }) => [200, { command, rowCount, fields, rows }],
+  async function run(client, { query: text, params: values }) {
+    const settings = { rowMode: 'array', types: AS_TEXT, queryMode: 'extended' }
+    const { command, rowCount, fields, rows } = await client.query({ text, values, ...settings })
+    return { command, rowCount, fields, rows }
+  }
+
+  /** A batch is one transaction. */
+  async function runBatch(queries, isolation = 'ReadCommitted') {
+    const client = await pool.connect()
+    try {
+      await client.query(`begin isolation level ${isolation.replace(/\B[A-Z]/, ' $&')}`)
+      const results = []
+      for (const query of queries) results.push(await run(client, query))
+      await client.query('commit')
+      return { results }
+    } finally {
+      await client.query('rollback')
+      client.release()
+    }
+  }
+
+  const { url } = await serveJson(t, (body, { headers }) =>
+    (body.queries ? runBatch(body.queries, headers['neon-batch-isolation-level']) : run(pool, body)).then(
+      (answer) => [200, answer],
       ({ message, code }) => [400, { message, code }],
     ),
   )
