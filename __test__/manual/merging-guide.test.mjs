@@ -11,7 +11,11 @@ test("the merging guide's cart adds quantities once, however often it runs", asy
   const userData = await db.userData({ columns: ['cart.owner'], onConflict: { cart: 'fail' } })
 
   const sample = samplesIn('docs/guides/merging.md').find(({ code }) => code.includes('quantity'))
-  const { code } = await transform(sample.code, { loader: 'ts', format: 'iife', globalName: 'sample' })
+  const { code } = await transform(sample.code, {
+    loader: 'ts',
+    format: 'iife',
+    globalName: 'sample',
+  })
   const { onMerge } = new Function('db', 'userData', `${code}; return sample`)(db.client, userData)
   await onMerge({ from: 'guest', to: 'account' })
   await onMerge({ from: 'guest', to: 'account' })

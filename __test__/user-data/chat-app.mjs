@@ -24,7 +24,13 @@ export const CHAT_APP = [
 export const CHAT_OPTIONS = {
   users: 'user',
   columns: ['likes.owner'],
-  onConflict: { settings: 'keep-account', boards: 'keep-account', cards: 'keep-guest', labels: 'keep-guest', card_labels: 'keep-account' },
+  onConflict: {
+    settings: 'keep-account',
+    boards: 'keep-account',
+    cards: 'keep-guest',
+    labels: 'keep-guest',
+    card_labels: 'keep-account',
+  },
   drop: ['session'],
 }
 
@@ -34,7 +40,9 @@ const TABLES = ['user', 'session', 'settings', 'boards', 'cards', 'labels', 'car
 export async function linesOf(rows, tables = TABLES) {
   const lines = {}
   for (const table of tables) {
-    lines[table] = (await rows(`select * from "${table}"`)).map((row) => Object.values(row).map(String).join(' ')).sort()
+    lines[table] = (await rows(`select * from "${table}"`))
+      .map((row) => Object.values(row).map(String).join(' '))
+      .sort()
   }
   return lines
 }
@@ -66,7 +74,13 @@ export async function checkChatApp(userData, rows) {
 /** A merge that fails at its last table must leave all the others as they were. */
 export async function checkAllOrNothing(open, rows) {
   const before = await linesOf(rows)
-  const userData = await open({ ...CHAT_OPTIONS, onConflict: { ...CHAT_OPTIONS.onConflict, boards: 'fail' } })
-  await assert.rejects(userData.onMerge({ from: 'guest', to: 'account', mayDeleteFrom: true }), /^Error: The merge failed: .*unique constraint/i)
+  const userData = await open({
+    ...CHAT_OPTIONS,
+    onConflict: { ...CHAT_OPTIONS.onConflict, boards: 'fail' },
+  })
+  await assert.rejects(
+    userData.onMerge({ from: 'guest', to: 'account', mayDeleteFrom: true }),
+    /^Error: The merge failed: .*unique constraint/i,
+  )
   assert.deepEqual(await linesOf(rows), before)
 }

@@ -16,14 +16,29 @@ const drawsFrom = ({ pick, below }) => ({ pick, chance: (share) => below(100) < 
  */
 export function generateSchema(random, { hasSchemas, hasQuoteInName }) {
   const { pick, chance } = drawsFrom(random)
-  const users = { name: 'user', columns: ['owner'], owners: [], primaryKey: ['owner'], keys: [], references: [] }
+  const users = {
+    name: 'user',
+    columns: ['owner'],
+    owners: [],
+    primaryKey: ['owner'],
+    keys: [],
+    references: [],
+  }
   const tables = [users]
   const options = { users: 'user', columns: [], onConflict: {} }
 
   function refer(table, columns, parent, parentColumns) {
-    const isRequired = columns.some((column) => column === 'owner' || table.primaryKey.includes(column))
+    const isRequired = columns.some(
+      (column) => column === 'owner' || table.primaryKey.includes(column),
+    )
     const onDelete = pick(DELETE_ACTIONS.filter((action) => action !== 'set null' || !isRequired))
-    table.references.push({ columns, parent, parentColumns, onDelete, onUpdate: pick(UPDATE_ACTIONS) })
+    table.references.push({
+      columns,
+      parent,
+      parentColumns,
+      onDelete,
+      onUpdate: pick(UPDATE_ACTIONS),
+    })
     for (const [at, column] of columns.entries()) {
       if (!table.columns.includes(column)) table.columns.push(column)
       const isOwner = parent === users || parent.owners.includes(parentColumns[at])
@@ -32,11 +47,17 @@ export function generateSchema(random, { hasSchemas, hasQuoteInName }) {
   }
 
   function referToKey(table, parent, prefix) {
-    const whole = parent.keys.filter((key) => !key.ignoresCase && !key.isPartial).map((key) => key.columns)
-    const parentColumns = pick([parent.primaryKey, parent.primaryKey, ...whole].filter((key) => key.length > 0))
+    const whole = parent.keys
+      .filter((key) => !key.ignoresCase && !key.isPartial)
+      .map((key) => key.columns)
+    const parentColumns = pick(
+      [parent.primaryKey, parent.primaryKey, ...whole].filter((key) => key.length > 0),
+    )
     if (!parentColumns) return []
     const sharesOwner = parentColumns.length > 1 && (table.owners.length === 0 || chance(0.7))
-    const columns = parentColumns.map((column) => (column === 'owner' && sharesOwner ? column : `${prefix} ${column}`))
+    const columns = parentColumns.map((column) =>
+      column === 'owner' && sharesOwner ? column : `${prefix} ${column}`,
+    )
     refer(table, columns, parent, parentColumns)
     return columns
   }
@@ -44,7 +65,15 @@ export function generateSchema(random, { hasSchemas, hasQuoteInName }) {
   const names = NAMES.filter((name) => hasQuoteInName || !name.includes('"'))
   for (const name of names.slice(0, 3 + random.below(6))) {
     const schema = hasSchemas && chance(0.25) ? 'Other one' : undefined
-    const table = { name, schema, columns: ['name', 'live'], owners: [], primaryKey: [], keys: [], references: [] }
+    const table = {
+      name,
+      schema,
+      columns: ['name', 'live'],
+      owners: [],
+      primaryKey: [],
+      keys: [],
+      references: [],
+    }
     const optionName = schema ? `${schema}.${name}` : name
     const earlier = tables.slice(1)
     tables.push(table)
@@ -56,14 +85,23 @@ export function generateSchema(random, { hasSchemas, hasQuoteInName }) {
       options.columns.push(`${optionName}.owner`)
     }
     if (chance(0.15)) refer(table, ['Editor'], users, ['owner'])
-    const first = earlier.length > 0 && chance(0.85) ? referToKey(table, pick(earlier), 'first') : []
-    const second = earlier.length > 0 && chance(0.3) ? referToKey(table, pick(earlier), 'second') : []
+    const first =
+      earlier.length > 0 && chance(0.85) ? referToKey(table, pick(earlier), 'first') : []
+    const second =
+      earlier.length > 0 && chance(0.3) ? referToKey(table, pick(earlier), 'second') : []
 
     const owner = table.columns.includes('owner') ? ['owner'] : []
-    const naturalKeys = [owner, [...owner, 'name'], [...first, 'name'], [...first, ...second], [...owner, ...first]]
+    const naturalKeys = [
+      owner,
+      [...owner, 'name'],
+      [...first, 'name'],
+      [...first, ...second],
+      [...owner, ...first],
+    ]
       .map((columns) => [...new Set(columns)])
       .filter((columns) => columns.some((column) => column !== 'name'))
-    const canBeNull = (column) => table.references.some((each) => each.onDelete === 'set null' && each.columns.includes(column))
+    const canBeNull = (column) =>
+      table.references.some((each) => each.onDelete === 'set null' && each.columns.includes(column))
     const natural = pick(naturalKeys.filter((columns) => !columns.some(canBeNull)))
     if (natural && chance(0.35)) table.primaryKey = natural
     else if (chance(0.9)) {
@@ -73,9 +111,15 @@ export function generateSchema(random, { hasSchemas, hasQuoteInName }) {
     }
     for (const share of table.primaryKey[0] === 'id' ? [0.6, 0.15] : [0.15]) {
       const columns = pick(naturalKeys)
-      const isKnown = [table.primaryKey, ...table.keys.map((key) => key.columns)].some((key) => `${key}` === `${columns}`)
+      const isKnown = [table.primaryKey, ...table.keys.map((key) => key.columns)].some(
+        (key) => `${key}` === `${columns}`,
+      )
       if (!columns || isKnown || !chance(share)) continue
-      table.keys.push({ columns, ignoresCase: columns.includes('name') && chance(0.2), isPartial: chance(0.2) })
+      table.keys.push({
+        columns,
+        ignoresCase: columns.includes('name') && chance(0.2),
+        isPartial: chance(0.2),
+      })
     }
     if (chance(0.25)) referToKey(table, table, 'self')
     options.onConflict[optionName] = chance(0.04) ? 'fail' : pick(['keep-account', 'keep-guest'])
@@ -102,10 +146,14 @@ export function toSql({ tables }, { isPostgres }) {
           `foreign key ${list(each.columns)} references ${tableSql(each.parent)} ${list(each.parentColumns)} on delete ${each.onDelete} on update ${each.onUpdate}`,
       ),
     ]
-    const indexes = table.keys.filter((key) => !isConstraint(key)).map((key, at) => {
-      const terms = key.columns.map((column) => (key.ignoresCase && column === 'name' ? 'lower(name)' : quote(column)))
-      return `create unique index key_${number}_${at} on ${tableSql(table)} (${terms.join(', ')}) ${key.isPartial ? 'where live = 1' : ''}`
-    })
+    const indexes = table.keys
+      .filter((key) => !isConstraint(key))
+      .map((key, at) => {
+        const terms = key.columns.map((column) =>
+          key.ignoresCase && column === 'name' ? 'lower(name)' : quote(column),
+        )
+        return `create unique index key_${number}_${at} on ${tableSql(table)} (${terms.join(', ')}) ${key.isPartial ? 'where live = 1' : ''}`
+      })
     const suffix = !isPostgres && table.primaryKey.length > 0 && number % 2 ? ' without rowid' : ''
     return [`create table ${tableSql(table)} (${parts.join(', ')})${suffix}`, ...indexes]
   })
@@ -113,11 +161,16 @@ export function toSql({ tables }, { isPostgres }) {
 
 /** Whether the two rows can't both be in the table. */
 export function collide(table, one, other) {
-  return [{ columns: table.primaryKey }, ...table.keys].some(({ columns, ignoresCase, isPartial }) => {
-    const value = (row, column) => (ignoresCase && column === 'name' ? row.name.toLowerCase() : row[column])
-    if (columns.length === 0 || (isPartial && !(one.live && other.live))) return false
-    return columns.every((column) => one[column] !== null && value(one, column) === value(other, column))
-  })
+  return [{ columns: table.primaryKey }, ...table.keys].some(
+    ({ columns, ignoresCase, isPartial }) => {
+      const value = (row, column) =>
+        ignoresCase && column === 'name' ? row.name.toLowerCase() : row[column]
+      if (columns.length === 0 || (isPartial && !(one.live && other.live))) return false
+      return columns.every(
+        (column) => one[column] !== null && value(one, column) === value(other, column),
+      )
+    },
+  )
 }
 
 /** Gives the statements that fill the tables. Few names and parents make conflicts common. */
@@ -128,12 +181,23 @@ export function generateRows(random, { tables }) {
 
   function newRow(table, id) {
     const person = pick([...people, GUEST, ACCOUNT])
-    const row = { id, tag: `row ${id}`, owner: person, name: pick(['a', 'a', 'b', 'A']), live: pick([0, 1, 1]) }
+    const row = {
+      id,
+      tag: `row ${id}`,
+      owner: person,
+      name: pick(['a', 'a', 'b', 'A']),
+      live: pick([0, 1, 1]),
+    }
     for (const { columns, parent, parentColumns } of table.references) {
       const sharedAt = columns.indexOf('owner')
-      const fitting = rowsOf.get(parent).filter((each) => sharedAt < 0 || each[parentColumns[sharedAt]] === person)
+      const fitting = rowsOf
+        .get(parent)
+        .filter((each) => sharedAt < 0 || each[parentColumns[sharedAt]] === person)
       const own = fitting.filter((each) => each.owner === person)
-      const chosen = chance(0.1) && parent !== tables[0] ? undefined : pick(own.length > 0 && chance(0.8) ? own : fitting)
+      const chosen =
+        chance(0.1) && parent !== tables[0]
+          ? undefined
+          : pick(own.length > 0 && chance(0.8) ? own : fitting)
       for (const [at, column] of columns.entries()) {
         if (column !== 'owner') row[column] = chosen?.[parentColumns[at]] ?? null
       }
@@ -151,10 +215,17 @@ export function generateRows(random, { tables }) {
       if (row && !rows.some((other) => collide(table, row, other))) rows.push(row)
     }
   }
-  const literal = (value) => (typeof value === 'string' ? `'${value.replaceAll("'", "''")}'` : String(value))
+  const literal = (value) =>
+    typeof value === 'string' ? `'${value.replaceAll("'", "''")}'` : String(value)
   return [...rowsOf].flatMap(([table, rows]) => {
     const columns = [...table.columns, 'tag']
-    const values = rows.map((row) => `(${columns.map((column) => literal(row[column])).join(', ')})`)
-    return rows.length > 0 ? [`insert into ${tableSql(table)} (${columns.map(quote).join(', ')}) values ${values.join(', ')}`] : []
+    const values = rows.map(
+      (row) => `(${columns.map((column) => literal(row[column])).join(', ')})`,
+    )
+    return rows.length > 0
+      ? [
+          `insert into ${tableSql(table)} (${columns.map(quote).join(', ')}) values ${values.join(', ')}`,
+        ]
+      : []
   })
 }

@@ -23,42 +23,67 @@ for (const [name, needs, open] of [PGLITE, POSTGRES, SQLITE]) {
     })
 
     test("the guest's user row stays until mayDeleteFrom, so a late write is moved too", async (t) => {
-      const app = await start(t, 'create table notes (owner text references users on delete cascade, body text)')
+      const app = await start(
+        t,
+        'create table notes (owner text references users on delete cascade, body text)',
+      )
       await app.onMerge({ from: 'guest', to: 'account' })
       await app.onMerge({ ...MERGE, mayDeleteFrom: false })
       await app.db.run(`insert into notes values ('guest', 'late')`)
       await app.onMerge(MERGE)
-      assert.deepEqual([await app.lines('notes'), await app.lines('users')], [['account late'], ['account', 'friend']])
+      assert.deepEqual(
+        [await app.lines('notes'), await app.lines('users')],
+        [['account late'], ['account', 'friend']],
+      )
     })
 
     test('a table that is added later is merged, and one that lacks a rule stops the merge', async (t) => {
       const app = await start(t, '')
       await app.db.run(`create table notes (owner text references users on delete cascade);
         create table themes (owner text unique references users); insert into notes values ('guest')`)
-      await assert.rejects(app.onMerge(MERGE), { code: 'invalid-option', message: /in themes \(owner\)/ })
+      await assert.rejects(app.onMerge(MERGE), {
+        code: 'invalid-option',
+        message: /in themes \(owner\)/,
+      })
       assert.deepEqual(await app.lines('notes'), ['guest'])
       await app.onClose({ id: 'friend' })
       await app.db.run('drop table themes')
       await app.onMerge(MERGE)
-      assert.deepEqual([await app.lines('notes'), await app.lines('users')], [['account'], ['account']])
+      assert.deepEqual(
+        [await app.lines('notes'), await app.lines('users')],
+        [['account'], ['account']],
+      )
     })
 
-    test("nothing moves to an account that has no user row, and nothing is merged into itself", async (t) => {
-      const app = await start(t, `create table notes (owner text references users on delete cascade); insert into notes values ('guest')`)
+    test('nothing moves to an account that has no user row, and nothing is merged into itself', async (t) => {
+      const app = await start(
+        t,
+        `create table notes (owner text references users on delete cascade); insert into notes values ('guest')`,
+      )
       await assert.rejects(app.onMerge({ ...MERGE, to: 'nobody' }), /foreign key constraint/i)
       await app.onMerge({ ...MERGE, to: 'guest' })
       assert.deepEqual(await app.lines('notes'), ['guest'])
     })
 
     test('an id is only ever text', async (t) => {
-      const app = await start(t, `create table notes (owner text references users); insert into notes values ('friend')`)
+      const app = await start(
+        t,
+        `create table notes (owner text references users); insert into notes values ('friend')`,
+      )
       for (const id of [`' or ''='`, `\\' or true --`, '$$; delete from users; --', '?', '$1']) {
         await app.onMerge({ ...MERGE, from: id })
         await app.onClose({ id })
       }
-      await assert.rejects(app.onClose({ id: 'friend\0' }), { message: 'id holds a null character' })
-      await assert.rejects(app.onMerge({ to: 'account' }), { message: /^from must be a non-empty string/ })
-      assert.deepEqual([await app.lines('notes'), (await app.lines('users')).length], [['friend'], 3])
+      await assert.rejects(app.onClose({ id: 'friend\0' }), {
+        message: 'id holds a null character',
+      })
+      await assert.rejects(app.onMerge({ to: 'account' }), {
+        message: /^from must be a non-empty string/,
+      })
+      assert.deepEqual(
+        [await app.lines('notes'), (await app.lines('users')).length],
+        [['friend'], 3],
+      )
     })
 
     test('tables that point at each other follow a dropped row', async (t) => {
@@ -75,7 +100,10 @@ for (const [name, needs, open] of [PGLITE, POSTGRES, SQLITE]) {
         { onConflict: { boards: 'keep-account', cards: 'keep-guest' } },
       )
       await app.onMerge(MERGE)
-      assert.deepEqual([await app.lines('boards'), await app.lines('cards')], [['2 account Home 1'], ['1 2 Milk', '3 2 Tea']])
+      assert.deepEqual(
+        [await app.lines('boards'), await app.lines('cards')],
+        [['2 account Home 1'], ['1 2 Milk', '3 2 Tea']],
+      )
       await app.onClose({ id: 'account' })
       assert.deepEqual([await app.lines('boards'), await app.lines('cards')], [[], []])
     })
@@ -91,12 +119,21 @@ for (const [name, needs, open] of [PGLITE, POSTGRES, SQLITE]) {
         insert into reactions values (1, 'friend'), (2, 'friend');
         insert into orders values (1, 'friend'); insert into order_lines values (1, 1)`,
       )
-      await assert.rejects(app.onClose({ id: 'account' }), /^Error: The deletion failed: .*foreign key constraint/i)
-      assert.deepEqual([await app.lines('order_lines'), (await app.lines('reactions')).length], [['1 1'], 2])
+      await assert.rejects(
+        app.onClose({ id: 'account' }),
+        /^Error: The deletion failed: .*foreign key constraint/i,
+      )
+      assert.deepEqual(
+        [await app.lines('order_lines'), (await app.lines('reactions')).length],
+        [['1 1'], 2],
+      )
 
       await app.db.run('update order_lines set post = 2')
       await app.onClose({ id: 'account' })
-      assert.deepEqual([await app.lines('posts'), await app.lines('reactions')], [['2 friend null'], ['2 friend']])
+      assert.deepEqual(
+        [await app.lines('posts'), await app.lines('reactions')],
+        [['2 friend null'], ['2 friend']],
+      )
     })
 
     test('a skipped table is left alone, and the children of a dropped one go with it', async (t) => {
@@ -118,7 +155,10 @@ for (const [name, needs, open] of [PGLITE, POSTGRES, SQLITE]) {
     })
 
     test('a trigger that undoes the move fails the merge, and the row is not cascaded away', async (t) => {
-      const app = await start(t, `create table notes (owner text references users on delete cascade); insert into notes values ('guest')`)
+      const app = await start(
+        t,
+        `create table notes (owner text references users on delete cascade); insert into notes values ('guest')`,
+      )
       await app.db.run(
         app.db.isPostgres
           ? `create function keep() returns trigger language plpgsql as 'begin return null; end';

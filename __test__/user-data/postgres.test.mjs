@@ -19,28 +19,36 @@ const lines = async (db, table) => (await linesOf(db.rows, [table]))[table]
 
 for (const mayDeleteFrom of [true, false]) {
   for (const [write, table, expected] of [
-    [`insert into boards values (3, 'guest', 'Work')`, 'boards', ['2 account Home', '3 account Work']],
+    [
+      `insert into boards values (3, 'guest', 'Work')`,
+      'boards',
+      ['2 account Home', '3 account Work'],
+    ],
     [`insert into cards values (1, 'Tea')`, 'cards', ['2 Milk', '2 Tea']],
     [`update cards set title = 'Oat milk'`, 'cards', ['2 Oat milk']],
   ]) {
-    test(`a merge waits for "${write}" and moves it, with mayDeleteFrom ${mayDeleteFrom}`, needsPostgres, async (t) => {
-      const db = await openPostgres(t)
-      await db.run(BOARDS)
-      const { onMerge } = await db.userData(OPTIONS)
-      const writer = await db.client.connect()
-      let merging
-      try {
-        await writer.query(`begin; ${write}`)
-        merging = onMerge({ ...MERGE, mayDeleteFrom })
-        const waiting = `select from pg_stat_activity where wait_event_type = 'Lock' and datname = current_database()`
-        await eventually(async () => (await db.rows(waiting)).length, 1)
-        await writer.query('commit')
-      } finally {
-        writer.release()
-      }
-      await merging
-      assert.deepEqual(await lines(db, table), expected)
-    })
+    test(
+      `a merge waits for "${write}" and moves it, with mayDeleteFrom ${mayDeleteFrom}`,
+      needsPostgres,
+      async (t) => {
+        const db = await openPostgres(t)
+        await db.run(BOARDS)
+        const { onMerge } = await db.userData(OPTIONS)
+        const writer = await db.client.connect()
+        let merging
+        try {
+          await writer.query(`begin; ${write}`)
+          merging = onMerge({ ...MERGE, mayDeleteFrom })
+          const waiting = `select from pg_stat_activity where wait_event_type = 'Lock' and datname = current_database()`
+          await eventually(async () => (await db.rows(waiting)).length, 1)
+          await writer.query('commit')
+        } finally {
+          writer.release()
+        }
+        await merging
+        assert.deepEqual(await lines(db, table), expected)
+      },
+    )
   }
 }
 
@@ -52,24 +60,35 @@ test('the same merge may run several times at once', needsPostgres, async (t) =>
   assert.deepEqual([await lines(db, 'cards'), await lines(db, 'users')], [['2 Milk'], ['account']])
 })
 
-test('row security that could hide a row is refused, and a policy that hides none is not', needsPostgres, async (t) => {
-  const openPool = await createPostgresDatabase(t)
-  // Every PostgreSQL has this role, and row security applies to it.
-  const [admin, app] = [openPool(), openPool({ options: '-c role=pg_read_all_data' })]
-  await admin.query(`${BOARDS}; grant all on users, boards, cards to public; alter table cards enable row level security`)
-  const refusal = { code: 'invalid-option', message: /The rows of cards .* row security could hide some/ }
-  await assert.rejects(postgresUserData(app, OPTIONS), refusal)
+test(
+  'row security that could hide a row is refused, and a policy that hides none is not',
+  needsPostgres,
+  async (t) => {
+    const openPool = await createPostgresDatabase(t)
+    // Every PostgreSQL has this role, and row security applies to it.
+    const [admin, app] = [openPool(), openPool({ options: '-c role=pg_read_all_data' })]
+    await admin.query(
+      `${BOARDS}; grant all on users, boards, cards to public; alter table cards enable row level security`,
+    )
+    const refusal = {
+      code: 'invalid-option',
+      message: /The rows of cards .* row security could hide some/,
+    }
+    await assert.rejects(postgresUserData(app, OPTIONS), refusal)
 
-  await admin.query('create policy everything on cards using (true)')
-  const { onMerge, onClose } = await postgresUserData(app, OPTIONS)
-  await admin.query(`create policy "not milk" on cards as restrictive for update using (title <> 'Milk')`)
-  await assert.rejects(onMerge(MERGE), refusal)
-  await assert.rejects(onClose({ id: 'guest' }), refusal)
+    await admin.query('create policy everything on cards using (true)')
+    const { onMerge, onClose } = await postgresUserData(app, OPTIONS)
+    await admin.query(
+      `create policy "not milk" on cards as restrictive for update using (title <> 'Milk')`,
+    )
+    await assert.rejects(onMerge(MERGE), refusal)
+    await assert.rejects(onClose({ id: 'guest' }), refusal)
 
-  await admin.query('drop policy "not milk" on cards')
-  await onMerge(MERGE)
-  assert.deepEqual((await admin.query('table cards')).rows, [{ board: 2, title: 'Milk' }])
-})
+    await admin.query('drop policy "not milk" on cards')
+    await onMerge(MERGE)
+    assert.deepEqual((await admin.query('table cards')).rows, [{ board: 2, title: 'Milk' }])
+  },
+)
 
 test('partitions, UUIDs, identity columns, JSON and keys whose nulls are equal', async () => {
   const db = await openPGlite()
@@ -92,8 +111,13 @@ test('partitions, UUIDs, identity columns, JSON and keys whose nulls are equal',
     events: [`${to} 1`, `${to} 2`],
   })
 
-  await db.run('create table sums (owner uuid, year int, foreign key (owner, year) references events_1 (owner, year))')
-  await assert.rejects(db.userData(options), /The rows of events .* points at one of its partitions/)
+  await db.run(
+    'create table sums (owner uuid, year int, foreign key (owner, year) references events_1 (owner, year))',
+  )
+  await assert.rejects(
+    db.userData(options),
+    /The rows of events .* points at one of its partitions/,
+  )
 })
 
 test('a table outside the search path is named with its schema', async () => {

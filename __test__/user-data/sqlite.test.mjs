@@ -30,8 +30,13 @@ describe('on SQLite', needsSqlite, () => {
       create virtual table search using fts5 (body);
       insert into tags values ('g', 'guest', 'TEA,'), ('a', 'account', 'tea'), ('x', 'guest', ')'), ('y', 'account', ')');
       insert into uses values ('G')`)
-    await (await db.userData({ users: 'Users', onConflict: { tags: 'keep-account' } })).onMerge(MERGE)
-    assert.deepEqual([await lines(db, 'tags'), await lines(db, 'uses')], [['a account tea', 'x account )', 'y account )'], ['a']])
+    await (
+      await db.userData({ users: 'Users', onConflict: { tags: 'keep-account' } })
+    ).onMerge(MERGE)
+    assert.deepEqual(
+      [await lines(db, 'tags'), await lines(db, 'uses')],
+      [['a account tea', 'x account )', 'y account )'], ['a']],
+    )
   })
 
   test('a connection that ignores foreign keys is refused', async (t) => {

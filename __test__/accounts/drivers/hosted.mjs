@@ -35,7 +35,10 @@ export async function startNeon(t, pool) {
   }
 
   const { url } = await serveJson(t, (body, { headers }) =>
-    (body.queries ? runBatch(body.queries, headers['neon-batch-isolation-level']) : run(pool, body)).then(
+    (body.queries
+      ? runBatch(body.queries, headers['neon-batch-isolation-level'])
+      : run(pool, body)
+    ).then(
       (answer) => [200, answer],
       ({ message, code }) => [400, { message, code }],
     ),

@@ -8,7 +8,12 @@ import { scratchFolder } from '../../../scripts/release/scratch.mjs'
 import { needsPackage } from '../../support/extras.mjs'
 import { needsPostgres } from '../../support/postgres.mjs'
 import { compile } from '../../support/samples.mjs'
-import { CHAT_APP, CHAT_OPTIONS, checkAllOrNothing, checkChatApp } from '../../user-data/chat-app.mjs'
+import {
+  CHAT_APP,
+  CHAT_OPTIONS,
+  checkAllOrNothing,
+  checkChatApp,
+} from '../../user-data/chat-app.mjs'
 import { openPostgres, POSTGRES, SQLITE } from '../../user-data/databases.mjs'
 import { isNumber } from '../../user-data/generated-schemas.mjs'
 import { checkGeneratedSchemas } from '../../user-data/properties.mjs'
@@ -25,22 +30,37 @@ async function withDrizzle({ tables }, { isPostgres }) {
 
   const declared = new Map()
   for (const [number, table] of tables.entries()) {
-    const declare = table.schema ? core.pgSchema(table.schema).table : (core.pgTable ?? core.sqliteTable)
-    const columns = [...table.columns, 'tag'].map((name) => [name, isNumber(name) ? core.integer(name) : core.text(name)])
+    const declare = table.schema
+      ? core.pgSchema(table.schema).table
+      : (core.pgTable ?? core.sqliteTable)
+    const columns = [...table.columns, 'tag'].map((name) => [
+      name,
+      isNumber(name) ? core.integer(name) : core.text(name),
+    ])
     const constraints = (own) => {
       const named = (names, from = own) => names.map((name) => from[name])
       const key = ({ columns, ignoresCase, isPartial }, at) => {
-        if (!ignoresCase && !isPartial) return core.unique(`key_${number}_${at}`).on(...named(columns))
-        const terms = columns.map((name) => (ignoresCase && name === 'name' ? sql`lower(${own.name})` : own[name]))
+        if (!ignoresCase && !isPartial)
+          return core.unique(`key_${number}_${at}`).on(...named(columns))
+        const terms = columns.map((name) =>
+          ignoresCase && name === 'name' ? sql`lower(${own.name})` : own[name],
+        )
         const index = core.uniqueIndex(`key_${number}_${at}`).on(...terms)
         return isPartial ? index.where(sql`${own.live} = 1`) : index
       }
       const reference = ({ columns, parent, parentColumns, onDelete, onUpdate }, at) =>
         core
-          .foreignKey({ name: `to_${number}_${at}`, columns: named(columns), foreignColumns: named(parentColumns, declared.get(parent)) })
+          .foreignKey({
+            name: `to_${number}_${at}`,
+            columns: named(columns),
+            foreignColumns: named(parentColumns, declared.get(parent)),
+          })
           .onDelete(onDelete)
           .onUpdate(onUpdate)
-      const primary = table.primaryKey.length > 0 ? [core.primaryKey({ name: `primary_${number}`, columns: named(table.primaryKey) })] : []
+      const primary =
+        table.primaryKey.length > 0
+          ? [core.primaryKey({ name: `primary_${number}`, columns: named(table.primaryKey) })]
+          : []
       return [...primary, ...table.keys.map(key), ...table.references.map(reference)]
     }
     declared.set(table, declare(table.name, Object.fromEntries(columns), constraints))
@@ -88,7 +108,10 @@ describe('merging by the schema, with real drivers', needsPackage(import.meta.ur
   for (const [name, needs, open] of [POSTGRES, SQLITE]) {
     test(`${name}: merges and closings keep every rule on Drizzle's schemas`, needs, async (t) => {
       // drizzle-kit doesn't escape a quote in a name.
-      await checkGeneratedSchemas(t, await open(t), 15, { define: withDrizzle, hasQuoteInName: false })
+      await checkGeneratedSchemas(t, await open(t), 15, {
+        define: withDrizzle,
+        hasQuoteInName: false,
+      })
     })
   }
 

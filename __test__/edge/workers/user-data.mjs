@@ -10,13 +10,19 @@ export class Rows extends DurableObject {
 
 const ROUTES = {
   '/rows': async (query) => (await env.DB.prepare(query).all()).results,
-  '/call': async ([options, method, argument]) => (await sqliteUserData(env.DB, options))[method](argument),
+  '/call': async ([options, method, argument]) =>
+    (await sqliteUserData(env.DB, options))[method](argument),
   '/durable-object': () => env.ROWS.get(env.ROWS.idFromName('rows')).open(),
 }
 
 export default {
   async fetch(request) {
     const answer = ROUTES[new URL(request.url).pathname](await request.json())
-    return Response.json(await answer.then((value) => ({ value }), ({ message }) => ({ message })))
+    return Response.json(
+      await answer.then(
+        (value) => ({ value }),
+        ({ message }) => ({ message }),
+      ),
+    )
   },
 }

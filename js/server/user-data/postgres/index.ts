@@ -39,7 +39,8 @@ function openClient(client: unknown): Transact {
     }
     if (!has('transaction')) return (statements) => query(script(statements))
     const neon = client as { transaction(queries: unknown[], options: object): Promise<unknown> }
-    return (statements) => neon.transaction(statements.map(query), { isolationLevel: 'RepeatableRead' })
+    return (statements) =>
+      neon.transaction(statements.map(query), { isolationLevel: 'RepeatableRead' })
   }
   if (has('unsafe')) return (statements) => (client as PostgresJsClient).unsafe(script(statements))
   throw invalidOption(
