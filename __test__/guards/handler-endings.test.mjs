@@ -126,7 +126,7 @@ const HONO_ENDINGS = {
   ],
   'writes before a stream that stays open': [
     'stays',
-    async (c, shop) => (await shop.write(), streaming((out) => new Promise(() => {}))(c)),
+    async (c, shop) => (await shop.write(), streaming(() => new Promise(() => {}))(c)),
   ],
   'outlasts the answer of a time-out': [
     'reads',

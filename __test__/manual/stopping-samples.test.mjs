@@ -75,11 +75,11 @@ async function start(t, { page, code }) {
 }
 
 for (const sample of SERVERS) {
-  const isSlow = sample.code.includes('PGlite') && !process.env.WITH_PGLITE
-  const skip = needsPostgres.skip || (isSlow && 'it makes two databases; set WITH_PGLITE to run it')
+  // The tutorial's server takes half a minute to make its two databases.
+  if (sample.page.includes('tutorial') && !process.env.WITH_TUTORIAL) continue
   test(
     `${sample.page}:${sample.line} finishes its requests, and exits by itself`,
-    { skip },
+    needsPostgres,
     async (t) => {
       const { url, terminate, exit } = await start(t, sample)
       if (sample.code.includes('linkAccount')) {
