@@ -97,8 +97,7 @@ test("the page has one socket at most, and it is its present user's", inChromium
   assert.equal(await connects(), second)
 
   await auth.closeAccount(second)
-  await eventually(() => page.evaluate(() => window.session.getSnapshot().status), 'session-ended')
-  assert.equal(open.size, 0)
+  assert.notEqual(await connects(), second)
 
   await signIn('owner')
   assert.equal(await connects('owner'), first)

@@ -71,6 +71,24 @@ test('the last token that it gave is always valid, whatever the clock and the SD
   }
 })
 
+test('after the device has slept, no listener is left with an expired token', async (t) => {
+  mockClock(t)
+  for (const login of [null, { sub: 'alice' }]) {
+    const server = createServer()
+    const tab = Object.assign(createBrowser(server), { login }).openTab()
+    await tab.settle()
+    const before = watch(tab)
+    await rest()
+    // The clock moves on, and no timer fires.
+    t.mock.timers.setTime(Date.now() + 7_200_000)
+    const after = watch(tab)
+    await rest()
+    assert.deepEqual([...after], [before.at(-1)])
+    assert.equal((await server.auth.verify(after[0].token)).id, tab.who()[1])
+    tab.isClosed = true
+  }
+})
+
 test('in an outage the socket closes when its token expires, and is back within seconds', async (t) => {
   const pass = mockClock(t)
   const { browser, tab, id } = await signedIn()

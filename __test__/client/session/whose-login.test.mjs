@@ -1,9 +1,18 @@
-// Providers that name their user in another claim than `sub`, or whose `sub` is the account's id.
+// Whose account a login opens, also where tokens have no `sub`, or where `sub` is the account's id.
 import assert from 'node:assert/strict'
 import { test } from 'node:test'
 import { createSigner, staticProvider } from '../../support/provider.mjs'
 import { createTabbedBrowser, SDKS } from './tabs.mjs'
-import { createServer, failing, mockClock, ONLINE, rest, until } from './world.mjs'
+import {
+  createBrowser,
+  createServer,
+  failing,
+  mockClock,
+  ONLINE,
+  rest,
+  signedIn,
+  until,
+} from './world.mjs'
 
 const signer = await createSigner()
 
@@ -74,6 +83,18 @@ test('with no sub, a token is not used until the server has said whose it is', a
   const { id } = await second.read().catch(second.read)
   assert.deepEqual(await first.settle(), ['session-ended', id])
   assert.deepEqual(await second.settle(), ['signed-in', id])
+})
+
+test("a spent guest's id is not shown as signed in while someone's link is under way", async () => {
+  const { server, secret, id } = await signedIn()
+  const browser = Object.assign(createBrowser(server), { secret })
+  await browser.openTab().read()
+  browser.login = { sub: 'bob' }
+  const tab = browser.openTab()
+  const seen = []
+  tab.session.subscribe((snapshot) => snapshot.id === id && seen.push(snapshot.status))
+  await tab.settle()
+  assert.deepEqual(seen, ['session-ended'])
 })
 
 test('with subIsId, confirmMerge is asked only about an account that existed before', async (t) => {

@@ -33,20 +33,18 @@ export function createLocks(
     return new Promise((resolve) => {
       const lock: Lock = { isHeld: true, release: ignore }
       if (!manager) return resolve(lock)
-      let isGranted = false
       const hold = (granted: unknown) =>
         new Promise<void>((release) => {
-          isGranted = true
           lock.release = () => ((lock.isHeld = false), release())
           if (!granted) lock.release()
           resolve(lock)
         })
       manager.request(prefix + name, options, hold).catch(({ name: reason }: Error) => {
-        // A sandboxed frame is denied locks, and goes on without.
-        const wasHeld = lock.isHeld && (isGranted || reason === 'AbortError')
-        if (wasHeld) lock.isHeld = false
+        // Any other failure is that of a sandboxed frame, which is denied locks and goes on without.
+        const isStolen = lock.isHeld && reason === 'AbortError'
+        if (isStolen) lock.isHeld = false
         resolve(lock)
-        if (wasHeld) onStolen()
+        if (isStolen) onStolen()
       })
     })
   }

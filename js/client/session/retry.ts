@@ -1,34 +1,13 @@
 // The session's one back-off, and the jobs that retry with it.
 import { systemClock } from '../../common/options.js'
 import { hasCode, toError } from '../error.js'
-import { startTimer } from '../timers.js'
+import { createAlarm } from './alarm.js'
 import type { SessionContext } from './context.js'
 
 const MAX_SECONDS = 60
 // An open socket should be back soon after a short outage.
 const MAX_WATCHED_SECONDS = 3
 const WATCHED_FAILURES = 20
-
-/** A timer that can be set again, and that keeps no Node process alive. */
-export function createAlarm(onRing: () => void) {
-  let timer: ReturnType<typeof startTimer> | undefined
-  function clear(): void {
-    clearTimeout(timer)
-    timer = undefined
-  }
-  return {
-    clear,
-    isSet: (): boolean => timer !== undefined,
-    set(seconds: number): void {
-      clear()
-      timer = startTimer(seconds, () => {
-        timer = undefined
-        onRing()
-      })
-      ;(timer as { unref?(): void }).unref?.()
-    },
-  }
-}
 
 /** Spaces tries out by 1, 2, 4 … seconds. After a quiet minute it starts from 1 again. */
 export function createBackoff(session: SessionContext, onEnd?: () => void) {

@@ -45,7 +45,12 @@ export function startSession(
     signingOut: 0,
   })
   const context: SessionContext = Object.assign(keeper, {
-    ...{ settings, provider, server, sender, page, bearer },
+    settings,
+    provider,
+    server,
+    sender,
+    page,
+    bearer,
     isWatched: false,
     // BetterAuth's `forget` drops only a cached token.
     canForget: () => !!context.provider?.forget && !context.provider.hasSignedOut,
@@ -68,6 +73,7 @@ export function startSession(
     now: server.now(),
   })
 
+  // Before the first token is signed.
   context.observe((_, { record }) => {
     if (!context.isLoaded) server.offset = Number(record.clockOffset) || 0
   })
@@ -97,7 +103,7 @@ export function startSession(
     .then(() => {
       if (context.isLoaded) settings.provider?.subscribe?.(logins.onProviderEvent)
     })
-  logins.distrust()
+  logins.read().catch(ignore)
 
   const { hasMadeGuest } = storage
   return Object.assign(context, { logins, check, sync, cleanup, cookie, progress, hasMadeGuest })

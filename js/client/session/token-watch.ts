@@ -1,9 +1,11 @@
 // `watchToken`: gives a socket a token at each change of user, before expiry, and after an outage.
+import { systemClock } from '../../common/options.js'
 import type { DeviceKey } from '../device/key.js'
 import { ignore } from '../queue.js'
+import { createAlarm } from './alarm.js'
 import { isWiping } from './record/callbacks.js'
 import { shownGuest, shownId } from './record/state.js'
-import { createAlarm, createBackoff } from './retry.js'
+import { createBackoff } from './retry.js'
 import type { Session } from './start.js'
 import type { LocalFirstSession } from './types.js'
 import { credentialOf, isEnded, secondsLeft } from './view.js'
@@ -17,6 +19,12 @@ const FORCE_WITHIN_SECONDS = 10
 
 type Listener = Parameters<LocalFirstSession['watchToken']>[0]
 
+interface Subscription {
+  listener: Listener
+  /** What it has been given last, as text. */
+  last?: string
+}
+
 interface Given {
   id: string
   token: string
@@ -25,7 +33,7 @@ interface Given {
 
 export function createTokenWatch(session: Session) {
   const { logins, check, sync, bearer } = session
-  const subscriptions = new Set<{ listener: Listener }>()
+  const subscriptions = new Set<Subscription>()
   const renewal = createAlarm(renew)
   const owedBackoff = createBackoff(session, update)
   /** What the listeners have. `undefined` until that is known. */
@@ -35,6 +43,8 @@ export function createTokenWatch(session: Session) {
   /** They get the token even if it is the same, since their socket has failed with it. */
   let isOwed = false
   let wasFailing = false
+  /** When `renewal` is meant to ring. Timers stand still while the device sleeps. */
+  let renewAt = 0
 
   const left = () => secondsLeft(session.state, session.progress())
 
@@ -53,11 +63,26 @@ export function createTokenWatch(session: Session) {
   }
 
   function renew(): void {
+    if (nextToken) return
     nextToken = 'asking'
     const force = left() < FORCE_WITHIN_SECONDS
     const guest = shownGuest(session.state)
     const asked = guest ? bearer.get(guest) : logins.read({ force })
-    asked.then(() => ((nextToken = 'due'), update()), ignore)
+    void asked.catch(ignore).then(() => {
+      nextToken = 'due'
+      update()
+    })
+  }
+
+  /** Each SDK renews at a time of its own, so it is asked whenever half of the time left has gone. */
+  function scheduleRenewal(isGuest: boolean): void {
+    const forLogin = left() > 0 ? left() / 2 : Math.min(-left(), MAX_EXPIRED_RETRY_SECONDS)
+    const seconds = isGuest
+      ? GUEST_RENEWAL_SECONDS
+      : Math.max(1, Math.min(forLogin, MAX_RENEWAL_SECONDS))
+    nextToken = undefined
+    renewAt = systemClock() + seconds
+    renewal.set(seconds)
   }
 
   function update(): void {
@@ -72,47 +97,47 @@ export function createTokenWatch(session: Session) {
 
     const credential = watchedCredential()
     const id = shownId(session.state)
-    if (!credential || id === undefined) return void ((given || credential === null) && give(null))
+    if (credential && id !== undefined) offer(id, credential)
+    else if (given || credential === null) give(null)
+  }
+
+  /** Gives this user's token to the listeners, if it is time for that. */
+  function offer(id: string, credential: string | DeviceKey): void {
     const isGuest = typeof credential !== 'string'
-    const isChange = given?.id !== id || given.isGuest !== isGuest
+    const isNewUser = given?.id !== id || given.isGuest !== isGuest
     const isOwedNow = isOwed && !owedBackoff.isWaiting()
     const isBusy = logins.isRefreshing() || check.job.isRunning
-    if (!isChange && (isBusy || (nextToken !== 'due' && !isOwedNow))) return
-
-    // A token that has lain here since the last request may have expired.
-    if (isChange && !isGuest && left() <= 0 && nextToken !== 'due') {
+    if (!isNewUser) {
+      if (systemClock() >= renewAt) renew()
+      if (isBusy || (nextToken !== 'due' && !isOwedNow)) return
+    } else if (!isGuest && left() <= 0 && nextToken !== 'due') {
+      // The token has lain here since the last request, and has expired.
       if (given) give(null)
-      if (!nextToken) renew()
-      return
+      return renew()
     }
+
     const token = isGuest ? bearer.atHand(credential) : credential
+    // A guest's token is still being signed.
     if (!token) return void (isGuest && bearer.get(credential).then(update, ignore))
-    nextToken = undefined
-    // Each SDK renews at a time of its own, so it is asked whenever half of the time left has gone.
-    const seconds = left() > 0 ? left() / 2 : Math.min(-left(), MAX_EXPIRED_RETRY_SECONDS)
-    renewal.set(
-      isGuest ? GUEST_RENEWAL_SECONDS : Math.max(1, Math.min(seconds, MAX_RENEWAL_SECONDS)),
-    )
+    scheduleRenewal(isGuest)
     if (isOwedNow) owedBackoff.start()
-    if (isOwedNow || (isChange && !isBusy)) isOwed = false
+    if (isOwedNow || (isNewUser && !isBusy)) isOwed = false
     give({ id, token, isGuest }, isOwedNow)
   }
 
   function give(next: Given | null, evenIfSame = false): void {
-    if (!evenIfSame && JSON.stringify(next) === JSON.stringify(given)) return
     given = next
     if (!next) renewal.clear()
+    const text = JSON.stringify(next)
     for (const subscription of [...subscriptions]) {
-      if (subscriptions.has(subscription)) tell(subscription.listener)
-    }
-  }
-
-  function tell(listener: Listener): void {
-    try {
-      listener(given ? { id: given.id, token: given.token } : null)
-    } catch (error) {
-      // One broken listener must not keep the others' sockets open.
-      console.error(error)
+      if (!subscriptions.has(subscription) || (subscription.last === text && !evenIfSame)) continue
+      subscription.last = text
+      try {
+        subscription.listener(next && { id: next.id, token: next.token })
+      } catch (error) {
+        // One broken listener must not keep the others' sockets open.
+        console.error(error)
+      }
     }
   }
 
@@ -126,8 +151,9 @@ export function createTokenWatch(session: Session) {
       const subscription = { listener }
       subscriptions.add(subscription)
       session.isWatched = true
-      if (given === undefined) update()
-      else tell(listener)
+      update()
+      // A token that is being renewed may have expired, so the listener waits for the next.
+      if (given === null || (given && !nextToken)) give(given)
       return () => {
         if (!subscriptions.delete(subscription) || subscriptions.size) return
         session.isWatched = isOwed = false

@@ -60,7 +60,8 @@ function noteNewLogin(before: State, name: LoginName, signOutsAtQuestion: number
   }
   const hasSeenItGo = tab && !tab.login && tab.signOuts === signOutsOf(state)
   if (isSameLogin(state.record.lingering, name) && !hasSeenItGo) signOuts = SIGNED_OUT
-  const endedId = tab?.endedId
+  // A session that has ended stays so until the link has shown whose login this is.
+  const endedId = tab || record.login ? tab?.endedId : record.id
   return { ...state, wouldMerge: false, tab: { login: name, signOuts, isNew: true, endedId } }
 }
 

@@ -1,5 +1,5 @@
 import { clientError } from '../../error.js'
-import { createAlarm } from '../retry.js'
+import { createAlarm } from '../alarm.js'
 
 const FIRST_DEADLINE_SECONDS = 10
 

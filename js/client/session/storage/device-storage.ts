@@ -4,12 +4,12 @@ import { createSecret, isOnServer, loadSecret, replaceSecret } from '../../store
 import { STORAGE_METHODS, STORE_METHODS } from '../../store/check-methods.js'
 import { readCopy, writeCopy } from '../../store/copy.js'
 import { sleep } from '../../timers.js'
+import { createAlarm } from '../alarm.js'
 import { LINGER_SECONDS, type Lock } from '../lock.js'
 import type { Settings } from '../options.js'
 import type { Page } from '../page.js'
 import { parseRecord } from '../record/format.js'
 import { hasAccount, isSpent, type Device } from '../record/state.js'
-import { createAlarm } from '../retry.js'
 import { withDeadline } from './deadline.js'
 import { createRecordStorage } from './record-storage.js'
 
