@@ -74,7 +74,7 @@ test('calls that hang keep their places, and still do not stop all merging', asy
   const [hanging, mayEnd] = [new Set(stuck.map(({ id }) => id)), gate()]
   let started = 0
   const onMerge = (merge) => (hanging.has(merge.from) ? (started++, mayEnd) : shop.onMerge(merge))
-  const { auth, link } = shop.server({ accounts: { onMerge } })
+  const { auth, link, events } = shop.server({ accounts: { onMerge } })
   await link('user')
   t.mock.timers.enable({ apis: ['setTimeout'] })
   /** The store is in memory, so after some turns the work waits only for its deadline. */
@@ -101,6 +101,7 @@ test('calls that hang keep their places, and still do not stop all merging', asy
   const refused = link('user', late)
   await until(async () => (await pendingRows(shop)).length > rowCount)
   assertRefused(await outlast(refused), 'store-unavailable')
+  assert.match(events.at(-1).message, /Too many earlier calls/)
   assert.equal(started, 6)
 
   shop.now += 60

@@ -2,7 +2,7 @@
 import assert from 'node:assert/strict'
 import { test } from 'node:test'
 import { assertAccepted, assertRefused } from '../support/verdicts.mjs'
-import { startShop } from './shop.mjs'
+import { leaveMergesPending, startShop } from './shop.mjs'
 import { gate, intercept, newDevice, recording, startApp } from './support.mjs'
 
 const NOTHING = { finished: 0, failed: [] }
@@ -156,6 +156,17 @@ test('a merge that is blocked gets one call, however it is retried, and holds no
   ])
   for (const retry of retries) assertRefused(retry, 'store-unavailable')
   assert.deepEqual([calls, other.outcome, swept.failed[0].id], [1, 'merged', phone.id])
+  release.open()
+})
+
+test('a sweep starts no more calls while four of them hang', async () => {
+  const shop = startShop()
+  await leaveMergesPending(shop, 6)
+  const release = gate()
+  let calls = 0
+  const onMerge = () => (calls++, release)
+  const { auth } = shop.server({ accounts: { onMerge }, callbackTimeoutSeconds: 1 })
+  assert.deepEqual([(await auth.finishPending()).failed.length, calls], [6, 4])
   release.open()
 })
 

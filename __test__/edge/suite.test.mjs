@@ -36,7 +36,6 @@ const FILES = {
   'accounts/stored-format': [],
   'accounts/settling': [],
   'accounts/stopping': [],
-  'accounts/sweeping': [],
   'accounts/id-spelling': [],
   'accounts/id-states': [],
   'accounts/races': [],

@@ -152,17 +152,18 @@ export class Settler {
       ...[...new Set([...this.#unchecked.keys(), ...writers])].map((id) => repeatAt(id, 0)),
       ...writers.map((id) => repeatAt(id, now() + PROCESS_END_SECONDS)),
     ]
-    let [left, workers] = [works.length, Math.min(works.length, 4)]
+    const rest = works.values()
+    let stored = 0
     let cause: unknown
-    const addAll = async (queue: Iterable<Work>) => {
-      for (const work of queue) await pending.add(work).then(() => left--)
+    const addRest = async () => {
+      for (const work of rest) await pending.add(work).then(() => stored++)
     }
-    for (let count = workers, queue = works.values(); count > 0; count--) {
-      void addAll(queue)
-        .catch((error) => (cause = error))
-        .finally(() => workers--)
-    }
-    if (workers > 0) await waitWhile(settings.timeoutSeconds, () => workers > 0)
+    // Four rows at a time, which leaves most of the pool to the handlers that are still running.
+    let isBusy = works.length > 0
+    const workers = Array.from({ length: 4 }, () => addRest().catch((error) => (cause = error)))
+    void Promise.all(workers).then(() => (isBusy = false))
+    if (isBusy) await waitWhile(settings.timeoutSeconds, () => isBusy)
+    const left = works.length - stored
     if (left === 0) return
     const message = withCause(`close() could not store ${left} rows of pending work`, cause)
     report({ type: 'store-failed', message, cause })

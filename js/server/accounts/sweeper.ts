@@ -53,7 +53,7 @@ export class Sweeper {
 
     const result: PendingResult = { finished: 0, failed: [] }
     let workers = AT_ONCE
-    const work = async (): Promise<void> => {
+    const runWorker = async (): Promise<void> => {
       // Each overdue call costs the sweep a worker. The last one lists what could not be tried.
       while (due.length > 0 && workers <= Math.max(1, this.queue.usablePlaces(AT_ONCE))) {
         const { id, works } = due.pop()!
@@ -66,7 +66,7 @@ export class Sweeper {
       }
       workers--
     }
-    await Promise.all(Array.from({ length: AT_ONCE }, work))
+    await Promise.all(Array.from({ length: AT_ONCE }, runWorker))
     return result
   }
 

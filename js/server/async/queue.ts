@@ -20,7 +20,7 @@ const WAITS_FOR_EXTRA_PLACE = [12, 48, 192, 720]
 /** A job that outlasts its deadline is overdue: its caller gets an error, and it keeps its place. */
 export class WorkQueue {
   readonly #shared = new SharedWork<string>()
-  readonly #running = new Map<string, { owner: string; overdueAt?: number }>()
+  readonly #running = new Map<string, { owner: string; overdueAt: number }>()
   readonly #waiting = new Map<Job, () => void>()
 
   constructor(
@@ -50,7 +50,7 @@ export class WorkQueue {
    * so where they hold every place, one more opens after a wait that grows with their number.
    */
   usablePlaces(places: number): number {
-    const overdue = [...this.#running.values()].flatMap(({ overdueAt }) => overdueAt ?? [])
+    const overdue = this.#overdueTimes()
     if (overdue.length < places) return places - overdue.length
     const wait = WAITS_FOR_EXTRA_PLACE[overdue.length - places] ?? WAITS_FOR_EXTRA_PLACE.at(-1)!
     return this.now() - Math.max(...overdue) >= wait * this.timeoutSeconds ? 1 : 0
@@ -59,14 +59,13 @@ export class WorkQueue {
   async #inTime({ key }: Job, run: Promise<void>): Promise<void> {
     await withinSeconds(this.timeoutSeconds, run, () => {
       const place = this.#running.get(key)
-      if (place) place.overdueAt ??= this.now()
-      return new Error(`No answer within ${this.timeoutSeconds} s`)
+      if (place) place.overdueAt = Math.min(place.overdueAt, this.now())
+      return place ? new Error(`No answer within ${this.timeoutSeconds} s`) : queueIsFull()
     })
   }
 
   async #run(job: Job): Promise<void> {
-    // There, requests share no pool, and one that is aborted would never give its place back.
-    if (!isEdge && !this.#takePlace(job)) await this.#waitForPlace(job)
+    if (!this.#takePlace(job)) await this.#waitForPlace(job)
     try {
       await this.shutdown.run(job.run)
     } finally {
@@ -78,15 +77,22 @@ export class WorkQueue {
     }
   }
 
+  #overdueTimes(): number[] {
+    // On an edge runtime, a request that is aborted never gives its place back.
+    if (isEdge)
+      for (const key of this.#running.keys()) if (!this.has(key)) this.#running.delete(key)
+    return [...this.#running.values()].map((it) => it.overdueAt).filter((at) => at <= this.now())
+  }
+
   #hasFreePlace(): boolean {
-    const inTime = [...this.#running.values()].filter(({ overdueAt }) => overdueAt === undefined)
-    return inTime.length < this.usablePlaces(PLACES)
+    return this.#running.size - this.#overdueTimes().length < this.usablePlaces(PLACES)
   }
 
   #takePlace({ key, owner }: Job): boolean {
     const owned = [...this.#running.values()].filter((place) => place.owner === owner)
-    const isFree = owned.length < PLACES / 2 && this.#hasFreePlace()
-    if (isFree) this.#running.set(key, { owner })
+    // On an edge runtime requests share no pool, and one can't wake another.
+    const isFree = (this.#hasFreePlace() && owned.length < PLACES / 2) || isEdge
+    if (isFree) this.#running.set(key, { owner, overdueAt: this.now() + this.timeoutSeconds })
     return isFree
   }
 
