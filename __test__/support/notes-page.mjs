@@ -15,9 +15,13 @@ export async function startApp(args, env) {
     stdio: ['ignore', 'pipe', 'inherit'],
   })
   const ended = once(app, 'exit')
+  async function stop() {
+    app.kill('SIGTERM')
+    assert.deepEqual(await ended, [0, null], 'The app did not stop cleanly')
+  }
   for await (const line of createInterface(app.stdout)) {
     const [, baseURL] = /^Notes is at (\S+)/.exec(line) ?? []
-    if (baseURL) return { baseURL, stop: () => (app.kill(), ended) }
+    if (baseURL) return { baseURL, stop }
   }
   assert.fail('The app did not start')
 }

@@ -11,6 +11,7 @@ import { deriveUserId, generateSecret, mintLocalFirstToken } from 'local-first-i
 import { createAuthenticator, memoryAccounts } from 'local-first-identity/server'
 import { tsImport } from 'tsx/esm/api'
 import { WebSocket } from 'ws'
+import { eventually } from '../support/eventually.mjs'
 import { needsPackage } from '../support/extras.mjs'
 import { testLife } from './life.mjs'
 
@@ -49,7 +50,7 @@ test(
   installed,
   async (t) => {
     const { HocuspocusProvider } = requireInExample('@hocuspocus/provider')
-    const { baseURL, serverHas } = await start(t)
+    const { baseURL, serverHas, stop } = await start(t)
     const secret = generateSecret()
     const id = deriveUserId(secret)
     const tokenOf = (owner, seconds) => mintLocalFirstToken(owner, 'offline-notes', seconds)
@@ -84,6 +85,12 @@ test(
     renewed.document.getMap('notes').set('other', { text: 'In time' })
     await serverHas({ [id]: ['In time'] })
     assert.equal(cuts, 0)
+
+    // Hocuspocus confirms a change at once, and stores it only seconds later.
+    renewed.document.getMap('notes').set('last', { text: 'Just before SIGTERM' })
+    await eventually(() => renewed.hasUnsyncedChanges, false)
+    await stop()
+    await serverHas({ [id]: ['In time', 'Just before SIGTERM'] })
   },
 )
 

@@ -41,11 +41,11 @@ export function testLife({ example, skip, prepare }) {
       await starting.then(({ stop }) => stop()).finally(cleanUp)
       rmSync(folder, { recursive: true })
     })
-    const { baseURL } = await starting
+    const { baseURL, stop } = await starting
     const sorted = (owners) => Object.entries(owners).map(([id, texts]) => [id, texts.toSorted()])
     const read = async () => Object.fromEntries(sorted(await readServer()))
     const serverHas = (owners) => eventually(read, Object.fromEntries(sorted(owners)))
-    return { baseURL, serverHas }
+    return { baseURL, serverHas, stop }
   }
 
   test('notes follow their user, from a guest to a deleted account', options, async (t) => {

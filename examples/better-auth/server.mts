@@ -19,7 +19,7 @@ export const APP_ID = 'my-app'
 /** Listens on a free port, with an empty database. */
 export async function startServer(hostedProvider: Provider) {
   const app = express()
-  const { origin: baseURL, stop } = await listen(app)
+  const { origin: baseURL, stop: stopListening } = await listen(app)
 
   const database = await startEmbeddedDatabase()
   await database.query('create table notes (id serial primary key, owner text, body text)')
@@ -57,5 +57,10 @@ export async function startServer(hostedProvider: Provider) {
     res.json({ id, notes: rows.map(({ body }) => body) })
   })
 
-  return { baseURL, auth, stop: () => Promise.all([stop(), database.close()]) }
+  async function stop() {
+    await stopListening()
+    await auth.close()
+    await database.close()
+  }
+  return { baseURL, auth, stop }
 }

@@ -7,6 +7,7 @@ import { localFirstIdentity } from 'local-first-identity/better-auth'
 import { linkAccount } from 'local-first-identity/express'
 import { createAuthenticator, postgresAccounts, providers } from 'local-first-identity/server'
 import { startEmbeddedDatabase } from '../shared/embedded-database.mjs'
+import { closeServer } from '../shared/listen.mjs'
 import { servePage } from '../shared/serve-page.mjs'
 import { APP_ID } from './names.mjs'
 import { notesApi } from './notes-api.mjs'
@@ -14,7 +15,7 @@ import { notesApi } from './notes-api.mjs'
 export async function startNotesApp(port: number) {
   const files = new URL('public', import.meta.url)
   const script = new URL('web/main.tsx', import.meta.url)
-  const { app, baseURL } = await servePage(port, { script, files })
+  const { app, server, baseURL } = await servePage(port, { script, files })
 
   const database = await startEmbeddedDatabase()
   const store = postgresAccounts(database)
@@ -45,5 +46,11 @@ export async function startNotesApp(port: number) {
   app.get('/shared/:shareId', (_, res) =>
     res.sendFile('index.html', { root: fileURLToPath(files) }),
   )
-  return { baseURL }
+
+  async function stop() {
+    await closeServer(server)
+    await auth.close()
+    await database.close()
+  }
+  return { baseURL, stop }
 }

@@ -1,10 +1,12 @@
 // Express, BetterAuth, Hocuspocus and SQLite on one port.
 import { join } from 'node:path'
 import { DatabaseSync } from 'node:sqlite'
+import { setTimeout as sleep } from 'node:timers/promises'
 import { Hocuspocus } from '@hocuspocus/server'
 import { createAuthenticator, providers, sqliteAccounts } from 'local-first-identity/server'
 import { WebSocketServer } from 'ws'
 import { applyUpdate } from 'yjs'
+import { closeServer } from '../shared/listen.mjs'
 import { PAGE_FILES, serveSignIn } from '../shared/offline-notes/server.mjs'
 import { servePage } from '../shared/serve-page.mjs'
 import { openDocuments } from './documents.mjs'
@@ -31,12 +33,9 @@ export async function startServer(port: number, folder: string) {
       onClose: ({ id }) => documents.remove(id),
     },
   })
-  await serveSignIn(app, auth, {
-    baseURL,
-    folder,
-    // A file of its own, so that no other write joins one of BetterAuth's transactions.
-    database: new DatabaseSync(join(folder, 'users.db')),
-  })
+  // A file of its own, so that no other write joins one of BetterAuth's transactions.
+  const users = new DatabaseSync(join(folder, 'users.db'))
+  await serveSignIn(app, auth, { baseURL, folder, database: users })
 
   const hocuspocus = new Hocuspocus<Context>({
     onLoadDocument: async ({ documentName }) => documents.load(documentName),
@@ -49,7 +48,7 @@ export async function startServer(port: number, folder: string) {
     if (open) applyUpdate(open, update)
   }
 
-  new WebSocketServer({ server, path: SYNC_PATH }).on('connection', (socket) => {
+  const sockets = new WebSocketServer({ server, path: SYNC_PATH }).on('connection', (socket) => {
     const closed = new Promise((resolve) => socket.on('close', resolve))
     const context = { close: () => socket.terminate(), closed }
     const client = hocuspocus.handleConnection(socket, new Request(baseURL), context)
@@ -57,5 +56,18 @@ export async function startServer(port: number, folder: string) {
     socket.on('error', console.error)
     void closed.then(() => client.handleClose())
   })
-  return { baseURL }
+
+  async function stop() {
+    sockets.close()
+    for (const socket of sockets.clients) socket.terminate()
+    await closeServer(server)
+    // Hocuspocus stores a document when its last socket has gone, and that still needs `auth`.
+    for (let waited = 0; hocuspocus.getDocumentsCount() > 0 && waited < 4000; waited += 10) {
+      await sleep(10)
+    }
+    await auth.close()
+    database.close()
+    users.close()
+  }
+  return { baseURL, stop }
 }

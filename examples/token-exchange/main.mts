@@ -56,3 +56,4 @@ await sync('With the old secret', device.guestToken())
 await sync('With a sync token', syncToken)
 
 await Promise.all([stop(), hosted.stop()])
+await auth.close()

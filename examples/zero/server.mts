@@ -1,6 +1,7 @@
 // Express, BetterAuth and PostgreSQL, with zero-cache beside them.
 import { createAuthenticator, postgresAccounts, providers } from 'local-first-identity/server'
 import pg from 'pg'
+import { closeServer } from '../shared/listen.mjs'
 import { PAGE_FILES, serveSignIn } from '../shared/offline-notes/server.mjs'
 import { servePage } from '../shared/serve-page.mjs'
 import { zeroRoutes } from './routes.mjs'
@@ -15,7 +16,7 @@ exception when duplicate_table then null; end $$`
 
 export async function startServer(port: number, databaseUrl: string, folder: string) {
   const cachePort = await freePort()
-  const { app, baseURL } = await servePage(port, {
+  const { app, server, baseURL } = await servePage(port, {
     script: new URL('web/main.ts', import.meta.url),
     files: PAGE_FILES,
     syncUrl: `ws://127.0.0.1:${cachePort}`,
@@ -39,6 +40,14 @@ export async function startServer(port: number, databaseUrl: string, folder: str
   await serveSignIn(app, auth, { baseURL, folder, database: pool })
   app.use('/api/zero', zeroRoutes(auth, pool))
 
-  await startZeroCache({ port: cachePort, databaseUrl, folder, apiUrl: `${baseURL}/api/zero` })
-  return { baseURL }
+  const apiUrl = `${baseURL}/api/zero`
+  const waitForCache = await startZeroCache({ port: cachePort, databaseUrl, folder, apiUrl })
+
+  async function stop() {
+    await waitForCache()
+    await closeServer(server)
+    await auth.close()
+    await pool.end()
+  }
+  return { baseURL, stop }
 }

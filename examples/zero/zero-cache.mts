@@ -1,6 +1,7 @@
 // Runs zero-cache on this machine alone, for as long as this process lives.
 import { spawn } from 'node:child_process'
 import { randomUUID } from 'node:crypto'
+import { once } from 'node:events'
 import { join } from 'node:path'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { listen } from '../shared/listen.mjs'
@@ -22,6 +23,7 @@ interface Settings {
   apiUrl: string
 }
 
+/** SIGTERM and Ctrl+C stop it. Call what this gives then, to wait for it and not end with it. */
 export async function startZeroCache({ port, databaseUrl, folder, apiUrl }: Settings) {
   const streamerPort = await freePort()
   const env = {
@@ -47,13 +49,15 @@ export async function startZeroCache({ port, databaseUrl, folder, apiUrl }: Sett
     ZERO_AUTH_REVALIDATE_INTERVAL_SECONDS: '5',
   }
   const cache = spawn(process.execPath, [CLI], { env, stdio: ['ignore', 2, 2] })
-  cache.on('exit', (code) => process.exit(code ?? 1))
+  const exitWithCache = (code: number | null) => process.exit(code ?? 1)
+  cache.on('exit', exitWithCache)
   process.on('exit', () => cache.kill())
   for (const signal of ['SIGINT', 'SIGTERM']) process.on(signal, () => cache.kill('SIGQUIT'))
+  const waitForExit = () => once(cache.off('exit', exitWithCache), 'exit')
 
   for (let waited = 0; waited < START_SECONDS; waited++) {
     const answer = await fetch(`http://127.0.0.1:${port}/`).catch(() => undefined)
-    if (answer?.ok) return
+    if (answer?.ok) return waitForExit
     await sleep(1000)
   }
   throw new Error(`zero-cache did not start within ${START_SECONDS} seconds`)
