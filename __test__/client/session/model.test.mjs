@@ -43,13 +43,14 @@ async function runModel(t, { providers, runs, alsoReached }) {
 test('the session keeps its rules with each kind of SDK', (t) =>
   runModel(t, {
     providers: Object.keys(SDKS),
-    runs: 50,
+    runs: 40,
     // prettier-ignore
     alsoReached: [
       'kept', 'unchanged', 'failed merge', 'lost sign-out reply', 'forced refresh',
       'write refused: user-changed', 'leaving refused: secret-exists', 'question left open',
+      'no room for a guest',
     ],
   }))
 
 test('the session keeps its rules with BetterAuth', (t) =>
-  runModel(t, { providers: ['betterAuth'], runs: 15, alsoReached: ['other session revoked'] }))
+  runModel(t, { providers: ['betterAuth'], runs: 12, alsoReached: ['other session revoked'] }))

@@ -81,6 +81,15 @@ const WHAT_GOES_WRONG = {
     browser.hasExpired = true
     model.provider.expire(tab)
   }),
+  floodWithEvents: action(1, async ({ model, tab }) => {
+    await model.scheduler.runLegs()
+    const { answers } = tab
+    for (let events = 0; events < 30; events++) {
+      tab.whenAwake(tab.notify)
+      await model.scheduler.runLegs()
+    }
+    model.check(tab.answers - answers < 15, "a provider's events that bring no news back off")
+  }),
   setOffline: action(2, ({ browser, flag, number }) => {
     browser.isOffline = flag && number < 2
   }),

@@ -40,7 +40,8 @@ export async function checkAtRest(model, tab) {
   await model.scheduler.advance()
   const { status, id, isLinking } = tab.session.getSnapshot()
   if (isLinking) return
-  const isAsShown = status === 'session-ended' ? !answer?.id : answer?.id === id
+  if (id === null) model.count('no room for a guest')
+  const isAsShown = (answer?.id ?? null) === (status === 'session-ended' ? null : id)
   model.check(isAsShown, 'at rest, requests pass unless the page shows session-ended')
   await tab.watcher?.checkAtRest(answer)
   if (model.setting.hasCookies) await checkCookies(model, tab.browser, status, id)
@@ -52,8 +53,8 @@ async function checkCookies(model, browser, status, id) {
   const headers = { cookie: await model.provider.cookiesOf(browser) }
   const caller = await model.server.auth.authenticate(new Request(ORIGIN, { headers }))
   if (caller.ok) model.count(`cookie: ${caller.authMode}`)
-  // Not every provider has a cookie.
-  const isSameUser = caller.ok ? caller.id === id : status !== 'guest'
+  // Every guest has a cookie, but not every provider.
+  const isSameUser = caller.ok ? caller.id === id : status !== 'guest' || id === null
   model.check(isSameUser, 'the page and the cookies name the same user')
 }
 

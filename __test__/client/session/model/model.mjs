@@ -6,12 +6,22 @@ import { createTabbedBrowser } from '../tabs.mjs'
 import { createServer } from '../world.mjs'
 import { ACTIONS } from './actions.mjs'
 import { LocalData } from './local-data.mjs'
-import { PENDING } from './pending.mjs'
 import { createProvider } from './providers.mjs'
 import { Rules } from './rules.mjs'
 import { Scheduler } from './scheduler.mjs'
 
-export const PLACES = 3
+// A place is one tab of a browser, which outlives its reloads.
+const PLACES = 3
+
+/** What may be wrong with the second browser's storage. */
+export const STORAGE_FAULTS = {
+  'no room for a secret': {
+    beforeStore(key) {
+      if (key.startsWith('jazz-auth-secret')) throw new DOMException('Full', 'QuotaExceededError')
+    },
+  },
+  'IndexedDB hangs': { indexedDB: { open: () => ({}) } },
+}
 
 export class Model {
   /** What broke a rule. It is collected, since the session swallows what its callbacks throw. */
@@ -28,13 +38,15 @@ export class Model {
     this.local = setting.hasLocalData ? new LocalData(this) : undefined
     this.server = this.newServer()
     this.browsers = [0, 1, 2].map(() => this.newBrowser())
+    const { storageFault } = setting
+    if (storageFault)
+      Object.assign(this.browsers[1], STORAGE_FAULTS[storageFault], { store: 'default' })
   }
 
   check(holds, rule) {
-    if (!holds && !PENDING.includes(rule)) {
-      this.faults.push(rule)
-      this.log?.(`BROKEN: ${rule}`)
-    }
+    if (holds) return
+    this.faults.push(rule)
+    this.log?.(`BROKEN: ${rule}`)
   }
 
   trace(tab, ...values) {
@@ -69,6 +81,7 @@ export class Model {
       /** The latest tab in each place. */
       tabs: [],
       allTabs: [],
+      store: this.setting.store,
       network: (kind, run, tab, request) => this.travel(tab, kind, run, request),
       later: (work) => void this.scheduler.leg(work),
       compute: (work, tab) => {
@@ -89,7 +102,7 @@ export class Model {
     const options = {
       ...this.provider.sessionOptions,
       ...this.local?.callbacks(browser, () => tab),
-      ...(this.setting.store === 'default' && { store: undefined, storage: undefined }),
+      ...(browser.store === 'default' && { store: undefined, storage: undefined }),
     }
     const tab = Object.assign(browser.openTab(options, last?.place), {
       browser,
@@ -139,7 +152,7 @@ export class Model {
     const kind = this.provider.kindOf(request) ?? givenKind
     const checkAnswer = this.rules.onRequest(tab, kind, request)
     const answer = await this.scheduler.leg(async () => {
-      // A request may also be cut off by the end of its page.
+      // A tab may also be interrupted while its request is on the way.
       tab.whenAwake(() => {})
       if (browser.isOffline || (tab.isClosed && tab.losesRequests)) return undefined
       const value = await this.provider.serve(tab, kind, request, run)

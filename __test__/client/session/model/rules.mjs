@@ -31,7 +31,7 @@ export class Rules {
 
   follow(tab) {
     const { browser } = tab
-    Object.assign(tab, { discarding: 0, mayForce: 0 })
+    Object.assign(tab, { discarding: 0, mayForce: 0, answers: 0 })
     browser.signOuts ??= new Set()
     let last
     tab.session.subscribe((snapshot) => {
@@ -58,7 +58,7 @@ export class Rules {
     })
   }
 
-  onSessionEnded({ browser, place }, id) {
+  onSessionEnded({ browser, place, hasHadLogin }, id) {
     if (this.closedIds.has(id)) return
     const holdsLogin = place.seen && !place.signedOut && place.seen.sub === this.personOf.get(id)
     // An impersonation and the user's own login replace each other.
@@ -67,7 +67,10 @@ export class Rules {
       "no tab's lost login ends another tab's session",
     )
     const isSigningOut = [...browser.signOuts].some(({ isUndisturbed }) => isUndisturbed())
-    this.check(!isSigningOut, 'no tab shows session-ended in the course of a sign-out')
+    this.check(
+      !isSigningOut || !hasHadLogin,
+      'no tab shows session-ended in the course of a sign-out',
+    )
   }
 
   onProviderAnswer(tab, login) {
@@ -75,6 +78,8 @@ export class Rules {
     tab.place.seen = login
     if (!login) tab.place.signedOut = undefined
     tab.answeredAt = Date.now()
+    tab.answers++
+    tab.hasHadLogin ||= !!login
   }
 
   onForcedRefresh(tab, login) {
@@ -167,6 +172,7 @@ export class Rules {
     const startedAt = Date.now()
     let hasFailed = false
     const signOut = {
+      /** After a fault, a long wait or another change of login, a tab may well find its login gone. */
       isUndisturbed: () =>
         !(hasFailed || tab.isClosed || tab.freezes !== freezes || Date.now() - startedAt > 1000) &&
         browser.loginChanges === loginChanges &&

@@ -2,7 +2,7 @@
 import fc from 'fast-check'
 import { ACTIONS } from './actions.mjs'
 import { audit, PEOPLE } from './audit.mjs'
-import { Model } from './model.mjs'
+import { Model, STORAGE_FAULTS } from './model.mjs'
 import { PLAIN_SETTING, PLAIN_STEP } from './shrink.mjs'
 
 /** Missing `weight` times for each time that it is there. */
@@ -38,6 +38,7 @@ const settingWith = (providers) =>
     provider: fc.constantFrom(...providers),
     skew: fc.constantFrom(0, 90, -90, 7200, -7200),
     store: fc.constantFrom('own', 'default'),
+    storageFault: sometimes(2, fc.constantFrom(...Object.keys(STORAGE_FAULTS))),
     hasCookies: fc.constantFrom(false, true, true),
     hasLocalData: fc.constantFrom(false, true, true, true),
   })

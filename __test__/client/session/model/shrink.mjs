@@ -23,7 +23,8 @@ export async function shrink(run, fails) {
       await attempt({ steps: run.steps.toSpliced(start, end - start) })
     }
   }
-  for (const field in PLAIN_SETTING) await attempt({ setting: without(run.setting, field) })
+  for (const field in without(run.setting, 'provider'))
+    await attempt({ setting: without(run.setting, field) })
   for (const index of run.steps.keys()) {
     const { action } = run.steps[index]
     if (await attempt({ steps: run.steps.with(index, { action }) })) continue

@@ -71,7 +71,7 @@ function timersOf(tab) {
 /** It holds the same values as the `store` and `storage` that a tab gets as options. */
 function localStorageOf(browser, tab) {
   function write(key, value) {
-    browser.beforeWrite(tab, key)
+    browser.beforeWrite(tab)
     if (tab.isClosed) return
     browser.afterWrite(tab)
     if (key === SECRET_KEY) tab.setSecret(value)
@@ -80,7 +80,7 @@ function localStorageOf(browser, tab) {
   }
   return {
     getItem: (key) => (key === SECRET_KEY ? browser.secret : (browser.stored.get(key) ?? null)),
-    setItem: write,
+    setItem: (key, value) => (browser.beforeStore?.(key), write(key, value)),
     removeItem: (key) => write(key, null),
   }
 }
