@@ -2,6 +2,7 @@
 // A failure prints its shortest form. Given that as MODEL_REPLAY, this file prints all that happens in it.
 import assert from 'node:assert/strict'
 import { test } from 'node:test'
+import { KNOWN_RUNS } from './model/known-runs.mjs'
 import { drawRuns, play } from './model/runs.mjs'
 import { shrink } from './model/shrink.mjs'
 import { SDKS } from './tabs.mjs'
@@ -13,7 +14,7 @@ const ALWAYS_REACHED = [
   'merged', 'revoked', 'session-ended', 'linking', 'would-merge', 'declined', 'onMerge',
   'onLeave: signed-out', 'onLeave: replaced', 'onLeave: closed', 'watched token', 'watched null',
   'cookie: local-first', 'cookie: external', 'interrupted: crash', 'interrupted: close',
-  'interrupted: freeze', 'lost link reply', 'write refused: session-ended',
+  'interrupted: freeze', 'lost link reply',
 ]
 
 /** `alsoReached` names what only these providers lead to. */
@@ -28,12 +29,14 @@ async function runModel(t, { providers, runs, alsoReached }) {
   const tally = {}
   const count = (name) => void (tally[name] = (tally[name] ?? 0) + 1)
   const drawn = drawRuns(providers, Number(MODEL_SEED), Number(MODEL_RUNS ?? runs))
-  for (const [index, run] of drawn.entries()) {
+  const known = KNOWN_RUNS.filter(({ setting }) => providers.includes(setting.provider))
+  for (const run of [...known, ...drawn]) {
     const error = await play(run, timers, { count })
     if (!error) continue
     const fails = async (other) => (await play(other, timers))?.message === error.message
     const replay = `MODEL_REPLAY='${JSON.stringify(await shrink(run, fails))}'`
-    throw new Error(`Run ${index + 1}: ${error.message}\n${replay}`, { cause: error })
+    const name = drawn.includes(run) ? `Run ${drawn.indexOf(run) + 1}` : 'A known run'
+    throw new Error(`${name}: ${error.message}\n${replay}`, { cause: error })
   }
   t.diagnostic(JSON.stringify(tally))
   const missed = [...ALWAYS_REACHED, ...alsoReached].filter((name) => !tally[name])
@@ -48,7 +51,7 @@ test('the session keeps its rules with each kind of SDK', (t) =>
     alsoReached: [
       'kept', 'unchanged', 'failed merge', 'lost sign-out reply', 'forced refresh',
       'write refused: user-changed', 'leaving refused: secret-exists', 'question left open',
-      'no room for a guest',
+      'write refused: session-ended', 'no room for a guest',
     ],
   }))
 
