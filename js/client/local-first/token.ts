@@ -18,7 +18,7 @@ export interface MintOptions {
   now?: number | undefined
 }
 
-export const normalizeAudience = (name: string): string =>
+const normalizeAudience = (name: string): string =>
   parseUuid(name) ?? uuidFromSha1(digest('SHA-1', audienceInput(name)))
 
 /**
