@@ -7,10 +7,10 @@ import { test } from 'node:test'
 import { Hono } from 'hono'
 import * as forHono from 'local-first-identity/hono'
 import { handleLink } from 'local-first-identity/server'
-import { startApp } from '../accounts/support.mjs'
+import { emptyStore, intercept, newDevice, startApp } from '../accounts/support.mjs'
 import { needsNginx, startNginx } from '../support/nginx.mjs'
 import { listen } from '../support/server.mjs'
-import { call, expresses, serveHono, SIGN_UP } from './support.mjs'
+import { bearer, call, expresses, frameworks, serveHono, SIGN_UP } from './support.mjs'
 
 const { auth } = startApp()
 
@@ -109,3 +109,18 @@ test('the link route names a bad body as the cause, also where a question needs 
     assert.equal(outcomeOf(answer.status, await answer.text()), '400 malformed-token')
   }
 })
+
+for (const { name, requireAuth, serve } of frameworks) {
+  test(`${name}: a server that is stopping closes each connection that it refuses`, async (t) => {
+    const store = intercept(emptyStore(), () => assert.fail('down'))
+    const { auth } = startApp({ store })
+    const url = await serve(t, requireAuth(auth))
+    async function refusal() {
+      const { status, headers } = await call(url, { headers: bearer(newDevice().token()) })
+      return [status, headers.get('connection')]
+    }
+    assert.deepEqual(await refusal(), [503, 'keep-alive'])
+    await auth.close()
+    assert.deepEqual(await refusal(), [503, 'close'])
+  })
+}

@@ -1,6 +1,7 @@
 // A handler writes under an id that has just been merged, and ends in each way that one can.
 import assert from 'node:assert/strict'
 import { once } from 'node:events'
+import { connect } from 'node:net'
 import { Readable } from 'node:stream'
 import { pipeline } from 'node:stream/promises'
 import { describe, test } from 'node:test'
@@ -198,4 +199,23 @@ for (const [name, , serve] of SERVERS) {
       assert.deepEqual(order, ['handled', 'closed'])
     })
   }
+}
+
+for (const { name, express, requireAuth } of expresses) {
+  test(`${name}: a pipelined request settles when its client leaves`, async (t) => {
+    const shop = await startShop(t)
+    const app = express()
+      .get('/', () => {})
+      .post('/', requireAuth(shop.auth), async (req, res) => {
+        await shop.write()
+        res.write('a')
+        shop.reached.open()
+      })
+    const client = connect(new URL((await listen(t, app)).url).port, '127.0.0.1')
+    const rest = `/ HTTP/1.1\r\nHost: a\r\nAuthorization: ${shop.init.headers.authorization}\r\n\r\n`
+    client.write(`GET ${rest}POST ${rest}`)
+    await shop.reached
+    client.destroy()
+    await eventually('the write has moved', shop.isMoved)
+  })
 }

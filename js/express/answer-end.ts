@@ -21,8 +21,13 @@ export function endWithAnswer(response: ServerResponse, write: Write): void {
     // All that Express does for a handler that throws after its first byte.
     if (socket?.destroyed) afterCall(socket, 'destroy', endUnseen)
   }
-  if (response.destroyed || socket?.destroyed) onClose()
-  else response.once('close', onClose)
+  if (response.destroyed || socket?.destroyed) return onClose()
+  response.once('close', onClose)
+  // A pipelined answer has no socket while it waits its turn, and hears nothing if the client leaves.
+  if (response.socket === null && !response.writableEnded && socket) {
+    socket.setMaxListeners(0).once('close', onClose)
+    response.once('socket', () => socket.off('close', onClose))
+  }
 }
 
 function afterCall<Name extends string>(

@@ -2,6 +2,7 @@
 import { invalidOption, isRecord, kindOf } from '../../common/options.js'
 import { isOutage, type Rejection } from '../../common/result.js'
 import type { ScopeRejection } from '../admission/scopes.js'
+import { shuttingDown } from '../async/shutdown.js'
 import { JSON_TYPE, toResponse, type Reply } from './reply.js'
 
 const RETRY_AFTER_SECONDS = 5
@@ -57,7 +58,9 @@ function challenge(parameters: Record<string, string>): Reply['headers'] {
 }
 
 function outage(rejection: Rejection): Reply {
-  return refusal(503, rejection, { 'Retry-After': String(RETRY_AFTER_SECONDS) })
+  // A proxy would otherwise go on sending its users to a server that is stopping.
+  const closing = rejection.error === shuttingDown().error && { Connection: 'close' }
+  return refusal(503, rejection, { 'Retry-After': String(RETRY_AFTER_SECONDS), ...closing })
 }
 
 function refusal(
