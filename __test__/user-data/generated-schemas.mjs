@@ -9,6 +9,12 @@ const UPDATE_ACTIONS = ['no action', 'no action', 'restrict', 'cascade']
 
 const drawsFrom = ({ pick, below }) => ({ pick, chance: (share) => below(100) < share * 100 })
 
+const mayBeCleared = ({ references }, key) =>
+  references.some(
+    ({ onDelete, columns }) =>
+      onDelete === 'set null' && columns.some((column) => key.includes(column)),
+  )
+
 /**
  * A table is `{ name, schema, columns, owners, primaryKey, keys, references }`. A key is
  * `{ columns, ignoresCase, isPartial }`, and a reference `{ columns, parent, parentColumns, onDelete, onUpdate }`.
@@ -48,7 +54,7 @@ export function generateSchema(random, { hasSchemas, hasQuoteInName }) {
 
   function referToKey(table, parent, prefix) {
     const whole = parent.keys
-      .filter((key) => !key.ignoresCase && !key.isPartial)
+      .filter((key) => !key.ignoresCase && !key.isPartial && !mayBeCleared(parent, key.columns))
       .map((key) => key.columns)
     const parentColumns = pick(
       [parent.primaryKey, parent.primaryKey, ...whole].filter((key) => key.length > 0),
@@ -100,9 +106,7 @@ export function generateSchema(random, { hasSchemas, hasQuoteInName }) {
     ]
       .map((columns) => [...new Set(columns)])
       .filter((columns) => columns.some((column) => column !== 'name'))
-    const canBeNull = (column) =>
-      table.references.some((each) => each.onDelete === 'set null' && each.columns.includes(column))
-    const natural = pick(naturalKeys.filter((columns) => !columns.some(canBeNull)))
+    const natural = pick(naturalKeys.filter((columns) => !mayBeCleared(table, columns)))
     if (natural && chance(0.35)) table.primaryKey = natural
     else if (chance(0.9)) {
       table.columns.unshift('id')

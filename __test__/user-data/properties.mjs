@@ -7,6 +7,7 @@ import {
   generateRows,
   generateSchema,
   GUEST,
+  STRANGER,
   tableSql,
   toSql,
 } from './generated-schemas.mjs'
@@ -116,7 +117,10 @@ function checkClosing(tables, before, after) {
       if (now) {
         const cleared = orphaned.flatMap(({ columns }) => columns.map((column) => [column, null]))
         assert.deepEqual({ ...now }, { ...row, ...Object.fromEntries(cleared) })
-        assert.notEqual(now.owner, ACCOUNT, `${row.tag} of ${table.name} is left`)
+        // Where `owner` only repeats a parent's, and there is no parent, another column may name the owner.
+        const repeatsOwner = table.references.every(({ columns }) => `${columns}` !== 'owner')
+        const isAnothers = repeatsOwner && table.owners.some((column) => now[column] === STRANGER)
+        assert.ok(now.owner !== ACCOUNT || isAnothers, `${row.tag} of ${table.name} is left`)
         continue
       }
       deleted++
@@ -147,6 +151,24 @@ async function succeeds(db, tables, call, allowedFailure) {
   assert.deepEqual(plain(after), plain(before))
 }
 
+/**
+ * The rule 'fail' fails on a conflict. And where two owners' rows can collide, a child whose key
+ * holds the owner can't follow its parent, since it would then be another user's.
+ */
+function allowedMergeFailure(tables) {
+  const ownersMayDiffer = ({ parent, parentColumns }) =>
+    [parent.primaryKey, ...parent.keys.map((key) => key.columns)].some(
+      (key) =>
+        `${key}` !== 'id' &&
+        parentColumns.some((column) => parent.owners.includes(column) && !key.includes(column)),
+    )
+  const kinds = [
+    ...(tables.some(({ rule }) => rule === 'fail') ? ['unique'] : []),
+    ...(tables.some(({ references }) => references.some(ownersMayDiffer)) ? ['foreign key'] : []),
+  ]
+  return kinds.length > 0 ? new RegExp(`(${kinds.join('|')}) constraint`, 'i') : undefined
+}
+
 async function runSeed(db, seed, { define = toSql, hasQuoteInName = true }, counts) {
   const random = seededRandom(seed)
   const schema = generateSchema(random, { hasSchemas: db.isPostgres, hasQuoteInName })
@@ -159,7 +181,7 @@ async function runSeed(db, seed, { define = toSql, hasQuoteInName = true }, coun
   })
   if (!userData) return void counts.refused++
 
-  const mayFail = tables.some(({ rule }) => rule === 'fail') ? /unique constraint/i : undefined
+  const mayFail = allowedMergeFailure(tables)
   const merge = (mayDeleteFrom) => () =>
     userData.onMerge({ from: GUEST, to: ACCOUNT, mayDeleteFrom })
   const mayDeleteFrom = seed % 2 === 0
