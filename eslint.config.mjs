@@ -38,6 +38,19 @@ export default defineConfig(
     },
   },
   {
+    rules: {
+      'no-restricted-syntax': [
+        'error',
+        {
+          selector:
+            'CallExpression[callee.object.name="assert"][callee.property.name=/^(rejects|throws)$/]' +
+            ':matches([arguments.length=1], [arguments.1.raw=/^[\'"]/], [arguments.1.type="TemplateLiteral"])',
+          message: 'This passes on any error. Name the one that is expected.',
+        },
+      ],
+    },
+  },
+  {
     files: ['index.js', '**/*.cjs', '**/*.cts'],
     rules: { '@typescript-eslint/no-require-imports': 'off' },
   },
