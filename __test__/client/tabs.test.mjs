@@ -40,6 +40,29 @@ const becomes = (page, id) =>
   page.waitForFunction((id) => auth.getSnapshot().id === id, id, { polling: 10 })
 const tokenFailure = async (page) => (await page.evaluate(() => failure(auth.getToken()))).code
 
+test("Jazz's guest follows no sign-out, also with the storage full", inChromium, async (t) => {
+  const jazz = { 'jazz-account-selection-v1:a:dev': `{"roots":["${BOB.secret}"],"selected":0}` }
+  const signedIn = { 'local-first-identity:v1:account:my-app': '{"id":"ann","login":"[]"}' }
+  const { page: afterLogin } = await openClient(t)
+  await fillStorage(afterLogin, { ...jazz, ...signedIn })
+  const nextId = await afterLogin.evaluate(async () => {
+    const session = client.createLocalFirstSession({ appId: 'my-app', linkUrl: '/link' })
+    await session.signOut()
+    return session.getSnapshot().id
+  })
+  assert.ok(nextId && ![BOB.userId, 'ann'].includes(nextId))
+
+  const { page } = await openClient(t)
+  await fillStorage(page, { ...jazz, [OWN]: ALICE.secret })
+  await start(page)
+  await exhaustStorage(page)
+  await page.evaluate(() => auth.signOut({ discardSecret: true }))
+  await page.evaluate(() => localStorage.removeItem('filler'))
+  await page.reload()
+  const { id } = await start(page)
+  assert.ok(id && ![ALICE.userId, BOB.userId].includes(id))
+})
+
 test(
   "takes the app's key, then the bare one, and only then makes a secret",
   inChromium,

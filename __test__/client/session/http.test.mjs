@@ -182,6 +182,25 @@ test('a write for a closed account is refused, with cookies and without', inChro
   }
 })
 
+test('a new token for each request does not fill the cookie jar', inChromium, async (t) => {
+  const tags = []
+  const tag = ({ headers }) => {
+    tags.push(`${headers.get('cookie')} ${headers.get('content-language')}`.match(/x-account-/g))
+    return Response.json({})
+  }
+  const { server, page, signIn } = await openApp(t, { '/tag': tag })
+  await signIn('alice')
+  const tokens = await Promise.all(
+    Array.from({ length: 15 }, (_, at) => server.sign({ sub: 'alice', jti: `token-${at}` })),
+  )
+  assert.equal(new Set(tokens).size, 15)
+  for (const token of tokens) {
+    await page.evaluate((token) => (window.setLogin(token), window.read('/tag')), token)
+  }
+  // Ten cookies and the header.
+  assert.ok(tags.every((found) => found?.length <= 11))
+})
+
 test("one login's tag says nothing of a request with another's token", inChromium, async (t) => {
   const { server, page, signIn } = await openApp(t)
   await signIn('alice')

@@ -4,7 +4,7 @@ import { toBase64url } from '../text.js'
 import { dropCopy } from './copy.js'
 import { getOrCreate, releaseCreateLock } from './first-visit.js'
 import { findJazzGuest } from './jazz-guest.js'
-import { BARE_KEY, keyOfApp, loadFrom, Slot } from './slot.js'
+import { BARE_KEY, keyOfApp, loadFrom, recordKeyOfApp, Slot } from './slot.js'
 import type { AuthSecretStore } from './types.js'
 
 /** A key under which Jazz may have left a secret, and the mark that tells this app to pass it over. */
@@ -28,11 +28,16 @@ export function appStore(appId: string): AuthSecretStore {
       others.find(({ slot, skip }) => slot.read() !== null && skip.read() === null)?.slot) ||
     own
 
+  // A user who is signed in has no secret either, and Jazz's guest must not follow their sign-out.
+  const isFirstVisit = (): boolean =>
+    skipRecords.read() === null &&
+    !/"(id|login|signOuts)":/.test(new Slot(recordKeyOfApp(appId)).read() ?? '')
+
   return {
     loadSecret: async () => loadFrom(slotInUse(await findOthers())),
     async getOrCreateSecret() {
       const inUse = slotInUse(await findOthers())
-      const guest = inUse.read() === null && skipRecords.read() === null && findJazzGuest()
+      const guest = inUse.read() === null && isFirstVisit() && findJazzGuest()
       if (guest) {
         own.write(guest)
         skipRecords.write('true')
@@ -57,9 +62,15 @@ export function appStore(appId: string): AuthSecretStore {
       const inUse = slotInUse(others)
       const dropping = dropCopy(own.key)
       retireOthers(others, inUse)
-      // Jazz's guest must not take over after a sign-out, even if they were never copied.
-      if (findJazzGuest()) skipRecords.write('true')
       releaseCreateLock(inUse)
+      // Jazz's guest must not take over after a sign-out, even if they were never copied. So the
+      // mark goes first, for the other tabs' sake, unless only the secret's removal makes room.
+      try {
+        if (findJazzGuest()) skipRecords.write('true')
+      } catch {
+        inUse.write(null)
+        skipRecords.write('true')
+      }
       inUse.write(null)
       await dropping
     },

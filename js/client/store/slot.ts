@@ -4,6 +4,9 @@ import type { SecretStorage } from './types.js'
 
 export const BARE_KEY = 'jazz-auth-secret'
 export const keyOfApp = (appId: string): string => `${BARE_KEY}:${encodeURIComponent(appId)}`
+/** Where a session keeps its record of who is signed in. */
+export const recordKeyOfApp = (appId: string): string =>
+  `local-first-identity:v1:account:${encodeURIComponent(appId)}`
 
 /** Told of this page's own writes, for which browsers send no `storage` event. */
 export const writeListeners = /* @__PURE__ */ new Set<() => void>()

@@ -1,6 +1,7 @@
 import {
   ACCOUNT_HEADER,
   ACCOUNT_TAG_HEADER,
+  ACCOUNT_TAG_PREFIX,
   accountTag,
   accountTagCookie,
 } from '../../../common/account-wire.js'
@@ -8,6 +9,8 @@ import { isInBrowser, isPageOrigin } from './origins.js'
 
 // The cookie is written anew for each request, and only has to last until that one is on its way.
 const COOKIE_SECONDS = 10
+// A provider may give a new token for each request, and many cookies would push the app's own out.
+const MAX_COOKIES = 10
 
 interface Outgoing {
   url: string
@@ -28,9 +31,10 @@ export function tagAccount(id: string, token: string, { url, headers, credential
   if (!headers.has(ACCOUNT_TAG_HEADER)) headers.set(ACCOUNT_TAG_HEADER, tag)
 }
 
-/** Answers false in a worker, and where cookies are blocked. */
+/** Answers false in a worker, where cookies are blocked, and while there are too many. */
 function setCookie(pair: string): boolean {
   try {
+    if (document.cookie.split(ACCOUNT_TAG_PREFIX).length > MAX_COOKIES) return false
     document.cookie = `${pair}; Path=/; SameSite=Strict; Max-Age=${COOKIE_SECONDS}`
     return document.cookie.includes(pair)
   } catch {
