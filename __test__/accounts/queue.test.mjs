@@ -1,6 +1,7 @@
 // What settling may cost, and how many of the app's callbacks run at once.
 import assert from 'node:assert/strict'
 import { test } from 'node:test'
+import { generateApiKey } from 'local-first-identity/server'
 import { assertRefused } from '../support/verdicts.mjs'
 import { leaveMergesPending, pendingRows, startShop, until } from './shop.mjs'
 import { gate, newDevice, recording, signer } from './support.mjs'
@@ -113,4 +114,34 @@ test('calls that hang keep their places, and still do not stop all merging', asy
   mayEnd.open()
   await until(async () => (await auth.finishPending()).failed.length === 0)
   assert.deepEqual(await pendingRows(shop), [])
+})
+
+test('an account whose calls hang gets one more place in the end', async () => {
+  const shop = startShop()
+  const [mayEnd, hanging] = [gate(), []]
+  const onMerge = ({ from }) => (hanging.push(from), mayEnd)
+  const { auth, link } = shop.server({ accounts: { onMerge }, callbackTimeoutSeconds: 60 })
+  const { id } = await link('user')
+  const merged = newDevice()
+  await shop.server().link('user', merged)
+  const links = many(3, () => link('user', newDevice()))
+  await until(() => hanging.length === 3)
+  shop.now += 13 * 60
+  const settled = auth.settle(merged.id)
+  await until(() => hanging.length === 4)
+  mayEnd.open()
+  assert.deepEqual([(await links)[0].id, await settled], [id, undefined])
+})
+
+test("the writes of a merged id's API key don't each recheck its sockets", async (t) => {
+  const [device, { key }] = [newDevice(), generateApiKey({ prefix: 'key_' })]
+  const find = t.mock.fn(() => ({ userId: device.id }))
+  const { auth, link } = startShop().server({ apiKeys: { prefix: 'key_', find } })
+  await link('user').then(() => link('user', device))
+  await auth.watch(key, () => {}, { allow: ['api-key'] }).then(({ stop }) => t.after(stop))
+  for (let count = 0; count < 5; count++) {
+    await auth.settle(device.id)
+    await new Promise((resolve) => setTimeout(resolve, 5))
+  }
+  assert.equal(find.mock.callCount(), 2)
 })

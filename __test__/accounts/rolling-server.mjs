@@ -1,4 +1,5 @@
-// An app on PostgreSQL, with pg's default pool, that stops on SIGTERM as the manual says.
+// An app on PostgreSQL, with pg's default pool, that stops on SIGTERM. It calls `close` while
+// its handlers are still running, which is the hardest order.
 import { setTimeout as sleep } from 'node:timers/promises'
 import { createServer } from 'node:http'
 import { linkAccount, requireAuth } from 'local-first-identity/express'

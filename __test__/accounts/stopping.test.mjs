@@ -4,7 +4,16 @@ import { test } from 'node:test'
 import { createAuthenticator, memoryStore } from 'local-first-identity/server'
 import { assertRefused } from '../support/verdicts.mjs'
 import { leaveMergesPending, pendingRows, startShop, until } from './shop.mjs'
-import { APP_ID, gate, intercept, newDevice, postToLink, recording, startApp } from './support.mjs'
+import {
+  APP_ID,
+  gate,
+  intercept,
+  newDevice,
+  postToLink,
+  recording,
+  signer,
+  startApp,
+} from './support.mjs'
 
 const UNAVAILABLE = { code: 'store-unavailable' }
 const down = () => Promise.reject(new Error('The database is down'))
@@ -52,6 +61,19 @@ test('a request that is being checked when close is called is not admitted', asy
   await auth.close()
   mayAnswer.open()
   assertRefused(await answer, 'store-unavailable')
+})
+
+test('a request that waits for its login until after close reads no revocations', async () => {
+  const [token, revocations] = [gate(), memoryStore()]
+  const [operations] = Object.getOwnPropertySymbols(revocations).map((key) => revocations[key])
+  let reads = 0
+  operations.findRevocations = async () => void reads++
+  const { auth } = startApp({ revocations, cookies: { login: () => token } })
+  const answer = auth.authenticate(new Headers({ cookie: 'a=b' }))
+  await auth.close()
+  token.open(await signer.sign({ sub: 'user' }))
+  assertRefused(await answer, 'store-unavailable')
+  assert.equal(reads, 0)
 })
 
 const IN_FLIGHT = {

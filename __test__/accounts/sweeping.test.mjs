@@ -142,3 +142,17 @@ test('a link that broke off before its login had an account is reported, and kep
   await auth.finishPending()
   assert.deepEqual([shop.owners, await pendingRows(shop)], [[id], []])
 })
+
+test('a repeat that falls due during a call gets a call of its own', async () => {
+  const shop = startShop()
+  const [{ id }, device] = [await shop.server().link('user'), newDevice()]
+  await shop.server({ accounts: { repeatAfterSeconds: 10 } }).link('user', device)
+  const [repeat] = await shop.store.findByOwner('pending')
+  await shop.store.delete(repeat.name, 'pending')
+  await shop.store.insert({ ...repeat, name: `pending:0-0a1b2c3d ${device.id}` })
+  await shop.store.insert(repeat)
+  const onMerge = () => (shop.owners.push(device.id), (shop.now += 10))
+  await shop.server({ accounts: { onMerge } }).auth.finishPending()
+  await shop.server().auth.finishPending()
+  assert.deepEqual(shop.owners, [id])
+})

@@ -148,7 +148,7 @@ test(
     const server = createServer((req, res) => (req.url === '/events' ? res.write('a') : res.end()))
       .on('upgrade', guardUpgrade(auth, (...upgrade) => sockets.handleUpgrade(...upgrade.slice(0, 3), () => {})))
       .listen(process.env.PORT, 'localhost')`
-    const code = samplesIn(page)[0].code.replace(/^declare .*/m, app)
+    const code = samplesIn(page)[1].code.replace(/^declare .*/m, app)
     const { url, terminate, exit } = await start(t, { page, code })
     await once(new WebSocket(url, ['bearer', newDevice().token()]), 'open')
     const events = await fetch(`${url}/events`)

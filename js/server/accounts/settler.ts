@@ -7,6 +7,7 @@ import { withCause } from '../../common/events.js'
 import { isEdge } from '../../common/runtime.js'
 import { isStoreFailure, refuseFailure } from '../../common/store-failure.js'
 import { foldId } from '../../common/user-id.js'
+import { ExpiringCache } from '../async/expiring-cache.js'
 import { runAnew } from '../async/queue.js'
 import { SharedWork } from '../async/shared-work.js'
 import { waitWhile } from '../async/shutdown.js'
@@ -36,6 +37,7 @@ export class Settler {
   readonly #runs = new SharedWork<string>()
   /** Ids with a write that no check has followed yet, each with the number of its latest write. */
   readonly #unchecked = new Map<string, number>()
+  readonly #foundMoved = new ExpiringCache<true>(MAX_UNCHECKED_IDS)
   #writeCount = 0
 
   constructor(private readonly context: AccountsContext) {}
@@ -97,15 +99,17 @@ export class Settler {
   }
 
   async #recordIfMoved(id: string): Promise<Work[]> {
-    const { ledger, pending, callbacks, cache, onSpent } = this.context
+    const { ledger, pending, callbacks, cache, onSpent, now } = this.context
     const holder = await ledger.holderOf(id)
     // An account is never merged, so the usual check costs one read.
     if (holder.kind === 'claimed' && cache.get(holder.login) === id) return []
     if (holder.kind === 'closed') cache.forgetAccount(id)
     const status = await ledger.statusOf(id, holder)
     if (!hasMoved(status)) return []
-    // The id's other sockets then end together, and share one more run.
-    onSpent(id)
+    // The id's other sockets then end together, and share one more run. Those of an API key outlive
+    // a merge, so they are not told after each write.
+    if (!this.#foundMoved.get(id, now())) onSpent(id)
+    this.#foundMoved.set(id, true, now(), 60)
     if (!callbacks.canDelete && (holder.kind === 'closed' || (await ledger.isClosed(id)))) return []
     // A device's id is in lower case. A closed account's may have been in its provider's capitals.
     const spellings = new Set(status.kind === 'closed' ? [foldId(id), id] : [foldId(id)])

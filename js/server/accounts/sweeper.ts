@@ -74,11 +74,12 @@ export class Sweeper {
   async #finishAll(works: Work[], result: PendingResult): Promise<void> {
     const { pending, now } = this.context
     const notBegun: Work[] = []
+    const due = works.filter((work) => !isDeadline(work) && isDue(work, now()))
     let hasRepeated = false
-    for (const work of works) {
+    for (const work of due) {
       // Another server may have finished it since the rows were listed.
-      if (isDeadline(work) || !isDue(work, now()) || !(await pending.has(work))) continue
-      // A call that began after the rows were listed counts for every repeat among them.
+      if (!(await pending.has(work))) continue
+      // One call counts for every repeat that was stored and due before it began.
       const outcome: string =
         hasRepeated && isRepeat(work)
           ? await pending.remove(work).then(() => 'finished')

@@ -6,7 +6,7 @@ import { refuseFailure } from '../../common/store-failure.js'
 import type { Accounts } from '../accounts/accounts.js'
 import type { LinkSettings } from '../accounts/link.js'
 import { findAccount, loginOf } from '../accounts/logins.js'
-import { shuttingDown, type Shutdown } from '../async/shutdown.js'
+import { shuttingDown } from '../async/shutdown.js'
 import { judgeApiKey } from '../credentials/api-key-record.js'
 import {
   modeOf,
@@ -21,7 +21,6 @@ import { requireScopes } from './scopes.js'
 
 export interface AdmissionSettings extends LinkSettings {
   accounts: Accounts | undefined
-  shutdown: Shutdown
   apiKeys: { find(hash: string): unknown } | undefined
 }
 

@@ -49,8 +49,8 @@ export class WorkQueue {
    * How many of so many places no overdue job holds. Jobs that hang for ever must not stop all work,
    * so where they hold every place, one more opens after a wait that grows with their number.
    */
-  usablePlaces(places: number): number {
-    const overdue = this.#overdueTimes()
+  usablePlaces(places: number, owner?: string): number {
+    const overdue = this.#deadlines(owner).filter((at) => at <= this.now())
     if (overdue.length < places) return places - overdue.length
     const wait = WAITS_FOR_EXTRA_PLACE[overdue.length - places] ?? WAITS_FOR_EXTRA_PLACE.at(-1)!
     return this.now() - Math.max(...overdue) >= wait * this.timeoutSeconds ? 1 : 0
@@ -71,27 +71,29 @@ export class WorkQueue {
     } finally {
       this.#running.delete(job.key)
       for (const [next, start] of this.#waiting) {
-        if (!this.#hasFreePlace()) break
+        if (!this.#hasFreePlace(PLACES)) break
         if (this.#takePlace(next) && this.#waiting.delete(next)) start()
       }
     }
   }
 
-  #overdueTimes(): number[] {
+  /** When each running job is or was overdue, of one owner or of all. */
+  #deadlines(owner: string | undefined): number[] {
     // On an edge runtime, a request that is aborted never gives its place back.
     if (isEdge)
       for (const key of this.#running.keys()) if (!this.has(key)) this.#running.delete(key)
-    return [...this.#running.values()].map((it) => it.overdueAt).filter((at) => at <= this.now())
+    const places = [...this.#running.values()].filter((it) => (owner ?? it.owner) === it.owner)
+    return places.map(({ overdueAt }) => overdueAt)
   }
 
-  #hasFreePlace(): boolean {
-    return this.#running.size - this.#overdueTimes().length < this.usablePlaces(PLACES)
+  #hasFreePlace(places: number, owner?: string): boolean {
+    const inTime = this.#deadlines(owner).filter((at) => at > this.now())
+    return inTime.length < this.usablePlaces(places, owner)
   }
 
   #takePlace({ key, owner }: Job): boolean {
-    const owned = [...this.#running.values()].filter((place) => place.owner === owner)
     // On an edge runtime requests share no pool, and one can't wake another.
-    const isFree = (this.#hasFreePlace() && owned.length < PLACES / 2) || isEdge
+    const isFree = (this.#hasFreePlace(PLACES) && this.#hasFreePlace(PLACES / 2, owner)) || isEdge
     if (isFree) this.#running.set(key, { owner, overdueAt: this.now() + this.timeoutSeconds })
     return isFree
   }

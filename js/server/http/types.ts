@@ -105,7 +105,8 @@ export interface Authenticator {
    */
   settle(id: string): Promise<void>
   /**
-   * Tries each merge and deletion that is due, once. In Node it runs by itself about once a minute.
+   * Tries each merge and deletion that is due, unless it keeps failing and has to wait. In Node it
+   * runs by itself about once a minute.
    *
    * @example
    * export default { fetch: app.fetch, scheduled: () => auth.finishPending() }

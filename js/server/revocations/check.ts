@@ -2,11 +2,13 @@
 import { reject, type Rejection } from '../../common/result.js'
 import { failAs } from '../../common/store-failure.js'
 import { foldId } from '../../common/user-id.js'
+import type { Shutdown } from '../async/shutdown.js'
 import type { RevocationState, StoreOperations } from './store.js'
 
 export interface RevocationSource {
   revocations: StoreOperations | undefined
   clock: { now(): number }
+  shutdown: Shutdown
 }
 
 interface RevocableToken {
@@ -20,10 +22,11 @@ const readFailed = failAs('Could not read revocations')
 export function readRevocations(
   { fingerprint }: RevocableToken,
   id: string,
-  { revocations, clock }: RevocationSource,
+  { revocations, clock, shutdown }: RevocationSource,
 ): Promise<RevocationState> | undefined {
   if (!revocations) return undefined
-  const find = (spelling: string) => revocations.findRevocations(fingerprint, spelling, clock.now())
+  const find = (spelling: string) =>
+    shutdown.run(() => revocations.findRevocations(fingerprint, spelling, clock.now()))
   if (foldId(id) === id) return find(id).catch(readFailed)
   // Older releases stored a UUID in the letter case that they were given.
   return Promise.all([find(foldId(id)), find(id)]).then(
