@@ -9,6 +9,7 @@ import { flood } from './flood.mjs'
 import { guestCookie } from './guest-cookie.mjs'
 import { loadTime } from './load-time.mjs'
 import type { Comparison } from './measure.mjs'
+import { page } from './page.mjs'
 import { pendingWork } from './pending-work.mjs'
 import { proofs } from './proofs.mjs'
 import { firstSight, inFlight, seenBefore } from './provider-tokens.mjs'
@@ -28,6 +29,7 @@ const PARTS = {
   express: expressRoute,
   'express-stores': safeExpressRoute,
   load: loadTime,
+  page,
 }
 
 const { values, positionals } = parseArgs({
@@ -53,7 +55,8 @@ for (const [name, part] of Object.entries(PARTS)) {
     const verdict = ratio >= target ? 'met' : 'MISSED'
     const rate = `${ratio.toFixed(2)} times the rate of ${against} (target ${target}: ${verdict})`
     console.log(`  ${comparison.isLimit ? `${against}: ${verdict}` : rate}`)
-    comparisons.push(comparison)
+    // The chart shows the server's work.
+    if (part !== page) comparisons.push(comparison)
   }
 }
 if (values.chart) {
