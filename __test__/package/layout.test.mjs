@@ -10,6 +10,7 @@ const FOLDERS = [
   'http',
   'admission',
   'accounts',
+  'user-data',
   'credentials',
   'revocations',
   'issuer',
