@@ -24,10 +24,10 @@ const INVITES = ['/invite/accept', '/invite/direct', '/invite/atomic']
 const newUser = () => ({ name: 'Name', email: newEmail(), password: PASSWORD })
 
 /** `startAuth` gives BetterAuth, with the authenticator at hand. */
-async function startWith(startAuth, providerOptions) {
+async function startWith(startAuth, providerOptions, serverOptions) {
   const fetch = (...request) => app.auth.handler(new Request(...request))
   const provider = providers.betterAuth({ baseURL: BASE_URL, fetch, ...providerOptions })
-  const server = createServer({ provider })
+  const server = createServer({ provider, ...serverOptions })
   const app = await startAuth(server.auth)
   return { ...app, server }
 }
@@ -186,6 +186,27 @@ test('a sign-out that is cut short is finished by the next page, before any sign
       assert.deepEqual([next.who(), await next.browser.userId()], [['signed-in', id], id])
     }
   }
+})
+
+test('a sign-in elsewhere is not taken for the login whose sign-out was cut short', async (t) => {
+  const startAuth = (authenticator) => startApp(t, { plugin: { authenticator } })
+  const app = await startWith(startAuth, {}, { cookies: true })
+  const browser = createBrowser(app.auth)
+  // The page reads the marker cookie, which tells one sign-in from the next.
+  const cookie = { get: () => browser.headers().cookie }
+  globalThis.document = Object.defineProperty({}, 'cookie', cookie)
+  globalThis.location = new URL(BASE_URL)
+  t.after(() => delete globalThis.document && delete globalThis.location)
+  const [page, user] = [visit(app, browser), newUser()]
+  const { id } = (await page.client.signUp.email(user)).data.user
+  const lost = barrier()
+  page.network.send = (url, init) =>
+    browser.fetch(url, init).finally(() => /sign-out/.test(url) && lost.wait())
+  page.session.signOut().catch(() => {})
+  await lost.reached
+
+  await browser.post('/sign-in/email', user)
+  assert.deepEqual([await page.reload().settle(), await browser.userId()], [['signed-in', id], id])
 })
 
 test('a call that may spare this device is no sign-out to a page that loads meanwhile', async (t) => {

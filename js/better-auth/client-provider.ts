@@ -30,6 +30,8 @@ export class BetterAuthProvider implements SessionProvider {
   markerName = ''
   /** That cookie, as it was for the latest call that has answered. */
   private marker: string | undefined
+  /** The token that it gave. */
+  private token: string | undefined
   /** Whose token that call gave, or `null`. One that is under way may be out of date already. */
   private userId: unknown
   private last: Call | undefined
@@ -53,6 +55,7 @@ export class BetterAuthProvider implements SessionProvider {
       call.keepSeconds = Math.min(life / 2 || Infinity, KEEP_SECONDS)
       this.userId = jwt && jwt.claims.sub
       this.marker = marker
+      this.token = jwt?.token
       return jwt && jwt.token
     })
     const call: Call = (this.last = { token, at, marker, keepSeconds: SHARE_SECONDS })
@@ -76,6 +79,11 @@ export class BetterAuthProvider implements SessionProvider {
 
   hasSignedOut(): boolean {
     return readMarker(this.markerName) === SIGNED_OUT
+  }
+
+  authTimeOf(token: string): string | undefined {
+    const { marker } = this
+    return token === this.token && marker && marker !== SIGNED_OUT ? marker : undefined
   }
 
   isBehind(): boolean {

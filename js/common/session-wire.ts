@@ -21,6 +21,12 @@ export interface SessionProvider {
    */
   hasSignedOut?: (() => boolean) | undefined
   /**
+   * For BetterAuth's client plugin, whose tokens have no `auth_time`: when this token's login began.
+   *
+   * @internal
+   */
+  authTimeOf?: ((token: string) => string | undefined) | undefined
+  /**
    * For BetterAuth's client plugin. A cached answer may be out of date, as after another tab's
    * sign-in.
    *

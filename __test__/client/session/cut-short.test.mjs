@@ -59,13 +59,17 @@ test('so does the page after that, if the next one is cut short too', async (t) 
   await assertSignedOutAndBack(device, device.browser.openTab(device.options))
 })
 
-test('an open tab does so at once if the page closes, and in seconds if it freezes', async (t) => {
+test('an open tab does so within seconds, if the page closes or freezes', async (t) => {
   const pass = mockClock(t)
   for (const sdk of SHARED) {
     const closing = await signingOut(sdk, { hasSecondTab: true })
     closing.first.emit('pagehide')
     await rest()
     closing.first.close()
+    assert.equal(closing.second.who()[0], 'guest')
+    // With no `forget`, it first gives a redirect in the other tab time to end.
+    assert.equal(!closing.browser.login, !!sdk.forgets)
+    await pass(10)
     await assertSignedOutAndBack(closing, closing.second)
 
     const freezing = await signingOut(sdk, { hasSecondTab: true })
@@ -87,6 +91,26 @@ test('while the provider is away the snapshot says so, and the page keeps trying
   await pass(60)
   assert.equal(next.session.getSnapshot().error, undefined)
   await assertSignedOutAndBack(device, next)
+})
+
+test('it also holds from a tab whose provider has not shown it the login yet', async (t) => {
+  mockClock(t)
+  const browser = createTabbedBrowser(createServer(), SDKS.cookie)
+  const earlier = browser.openTab()
+  await earlier.settle()
+  earlier.close()
+  const other = browser.openTab()
+  other.signIn(ALICE)
+  await other.settle()
+  other.close()
+  browser.network = () => new Promise(() => {})
+  const leaving = earlier.reload()
+  void leaving.session.signOut()
+  await rest()
+  browser.network = ONLINE
+  const next = leaving.reload()
+  await rest()
+  assert.deepEqual([next.who()[0], browser.login], ['guest', null])
 })
 
 test('someone else who has signed in meanwhile stays signed in', async (t) => {

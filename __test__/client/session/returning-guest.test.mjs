@@ -12,6 +12,7 @@ import {
   signedIn,
   startGuest,
   until,
+  untilTrue,
 } from './world.mjs'
 
 const RECORD_KEY = 'local-first-identity:v1:account:my-app'
@@ -132,4 +133,60 @@ test('a store that answers late brings its guest back', async (t) => {
   unlocked.open()
   await rest()
   assert.deepEqual(tab.session.getSnapshot(), { status: 'guest', id, secret: browser.secret })
+})
+
+test('a sign-in while the storage is slow does not write over its record', async (t) => {
+  const pass = mockClock(t)
+  const { browser, id } = await signedIn()
+  const waiting = { from: 'a guest', to: id }
+  const record = { ...JSON.parse(browser.stored.get(RECORD_KEY)), calls: [waiting] }
+  browser.stored.set(RECORD_KEY, JSON.stringify(record))
+  const [slow, merged] = [barrier(), []]
+  const tab = browser.openTab(({ options: { storage } }) => ({
+    storage: { ...storage, getItem: (key) => slow.wait().then(() => storage.getItem(key)) },
+    onMerge: (call) => merged.push(call),
+  }))
+  const reading = tab.read()
+  await pass(10)
+  assert.equal((await reading).id, id)
+  slow.open()
+  await rest()
+  assert.deepEqual([merged, tab.who()], [[waiting], ['signed-in', id]])
+})
+
+test('a sign-in while IndexedDB hangs spares the guest in it, who is merged later', async (t) => {
+  const pass = mockClock(t)
+  const { server, id } = await signedIn()
+  const { secret } = await startGuest(server, 'in the copy')
+  const browser = createTabbedBrowser(server, SDKS.cookie)
+  const awake = barrier()
+  let copy = { secret, record: '{}' }
+  const copies = {
+    get: () => ({ result: copy }),
+    put: (value) => ((copy = value), {}),
+    delete: () => ((copy = undefined), {}),
+  }
+  function transaction() {
+    const running = { objectStore: () => copies }
+    setImmediate(() => running.oncomplete())
+    return running
+  }
+  browser.indexedDB = {
+    open() {
+      const opening = { result: { transaction, close() {} } }
+      void awake.wait().then(() => opening.onsuccess())
+      return opening
+    },
+  }
+  const options = { store: undefined, storage: undefined }
+  const tab = browser.openTab(options)
+  tab.signIn({ sub: 'alice' })
+  await pass(10)
+  assert.deepEqual(await tab.settle(), ['signed-in', id])
+  tab.close()
+
+  awake.open()
+  await rest()
+  await browser.openTab(options).settle()
+  await untilTrue(() => server.notesOf(id).includes('in the copy'))
 })

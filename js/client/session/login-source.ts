@@ -80,7 +80,7 @@ export function createLoginSource(session: SessionContext) {
     if (!provider) return {}
     try {
       const token = await callProvider(() => sender.asOwn(() => provider.getToken({ refresh })))
-      const login = readLogin(token)
+      const login = readLogin(provider, token)
       return { login, hasSignedOut: !login && provider.hasSignedOut?.() }
     } catch (error) {
       return { error: toError(error) }

@@ -28,6 +28,9 @@ export function createSignOutCleanup(session: SessionContext, logins: LoginSourc
   /** The sign-out whose part at the provider this page owes, and the method that does it. */
   let owed: { signOuts: number; method: 'signOut' | 'forget' } | undefined
 
+  const untilDeadline = (test: () => unknown) =>
+    within(PROVIDER_TIMEOUT_SECONDS, '', () => session.until(test)).catch(ignore)
+
   /** A page that loads can't know how the last one ended, so it takes charge at once. */
   async function takeOverAtLoad(): Promise<void> {
     await session.commit(takeOverSignOut, () => {
@@ -39,20 +42,22 @@ export function createSignOutCleanup(session: SessionContext, logins: LoginSourc
   async function takeOverLater(): Promise<void> {
     const stage = stageOf(session.state)
     const hasMoved = (state: State) => stageOf(state) !== stage
-    await within(PROVIDER_TIMEOUT_SECONDS, '', () =>
-      session.until(() => hasMoved(session.state) || session.state.record.leaving?.abandoned),
-    ).catch(ignore)
-    await session.commit(
+    await untilDeadline(() => hasMoved(session.state) || session.state.record.leaving?.abandoned)
+    const isAbandoned = session.state.record.leaving?.abandoned
+    let isTaken = false
+    const state = await session.commit(
       (state) => (hasMoved(state) ? state : takeOverSignOut(state)),
-      (isApplied) => {
-        if (!isApplied) return
-        // The other page may be at the provider right now. This one must not be redirected as well.
-        const method = session.canForget() ? 'forget' : 'signOut'
-        owed = { signOuts: signOutsOf(session.state), method }
-        session.provider?.invalidate?.()
-        logins.distrust()
-      },
+      (isApplied) => (isTaken = isApplied),
     )
+    if (!isTaken) return
+    session.provider?.invalidate?.()
+    logins.distrust()
+    // The other page may be at the provider right now, and this one must not be redirected as well.
+    // So it only forgets the login or, where it can't, gives that page time to come back.
+    if (isAbandoned && !session.provider?.forget) {
+      await untilDeadline(() => !session.state.record.lingering)
+    }
+    owed = { signOuts: signOutsOf(state), method: session.canForget() ? 'forget' : 'signOut' }
   }
 
   /** The method of the provider that has to run, since it still shows a signed-out login. */
@@ -68,11 +73,11 @@ export function createSignOutCleanup(session: SessionContext, logins: LoginSourc
     return isOwed ? owed?.method : undefined
   }
 
-  const isUnheard = () => !logins.isCurrent || !!logins.error || logins.isAsking()
+  const isAnswerPending = () => !logins.isCurrent || !!logins.error || logins.isAsking()
 
   async function endLogin(): Promise<void> {
     await logins.readUnlessFresh()
-    const method = isUnheard() ? undefined : dueMethod()
+    const method = isAnswerPending() ? undefined : dueMethod()
     if (!method) return
     await (method === 'forget' ? forget() : repeatSignOut())
     owed = undefined
@@ -103,6 +108,6 @@ export function createSignOutCleanup(session: SessionContext, logins: LoginSourc
   return {
     takeOverAtLoad,
     takeOver: createJob(session, { subject: () => stageOf(session.state), run: takeOverLater }),
-    endLogin: createJob(session, { subject: dueMethod, isBlocked: isUnheard, run: endLogin }),
+    endLogin: createJob(session, { subject: dueMethod, isBlocked: isAnswerPending, run: endLogin }),
   }
 }

@@ -54,7 +54,7 @@ function isInterrupted({ state, cleanup }: Session): boolean {
   return !!(guestToConfirm(state) || isWiping(state) || cleanup.endLogin.isRunning || isAlmostOut)
 }
 
-/** Asks the provider, and waits until a request may go out. Rejects only on a server. */
+/** Asks the provider, and waits until a request may go out. Rejects on a server, or if signing fails. */
 export async function untilReady(session: Session, needs: Needs = {}): Promise<void> {
   const { logins, sync, bearer } = session
   const mayBeInside = isInterrupted(session)

@@ -36,10 +36,12 @@ export function applySignOut(state: State, leaving: PendingSignOut | undefined):
  */
 export function beginSignOut(state: State, { reason, discarded }: SignOut, isSure: boolean): State {
   const { login: key } = state.record
-  const tab = state.tab ?? { login: key ? { key } : undefined, signOuts: signOutsOf(state) }
+  // This tab's provider may not have shown it the account's login yet.
+  const login = state.tab?.login ?? (key ? { key } : undefined)
+  const tab = state.tab ?? { login, signOuts: signOutsOf(state) }
   const begun = { ...state, tab, signingOut: state.signingOut + 1 }
   // A backup is lost with its page, so the guest whom it was to replace must stay then.
-  const leaving = { reason, login: tab.login, ...(reason === 'signed-out' && { discarded }) }
+  const leaving = { reason, login, ...(reason === 'signed-out' && { discarded }) }
   return isSure ? withRecord(begun, { leaving }) : begun
 }
 

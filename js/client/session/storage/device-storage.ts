@@ -3,6 +3,7 @@ import { hasCode, toError } from '../../error.js'
 import { createSecret, isOnServer, loadSecret, replaceSecret } from '../../store/access.js'
 import { STORAGE_METHODS, STORE_METHODS } from '../../store/check-methods.js'
 import { readCopy, writeCopy } from '../../store/copy.js'
+import { recordKeyOfApp } from '../../store/slot.js'
 import { sleep } from '../../timers.js'
 import { createAlarm } from '../alarm.js'
 import { LINGER_SECONDS, type Lock } from '../lock.js'
@@ -28,7 +29,9 @@ interface Listeners {
 export function createDeviceStorage(settings: Settings, page: Page, listeners: Listeners) {
   const { appId, hasOwnStore, storage } = settings
   const { onWritten, onRecovered } = listeners
-  const recordKey = `local-first-identity:v1:account:${encodeURIComponent(appId)}`
+  const recordKey = recordKeyOfApp(appId)
+  // Set while the copy has yet to be read. The record may be written in the meantime.
+  const unreadCopyKey = `local-first-identity:v1:unread-copy:${encodeURIComponent(appId)}`
   const store = hasOwnStore
     ? withDeadline('store', settings.store, STORE_METHODS, onRecovered)
     : settings.store
@@ -44,8 +47,10 @@ export function createDeviceStorage(settings: Settings, page: Page, listeners: L
   let text: string | null = null
   let copied: string | undefined
   let hasMadeGuest = false
+  /** Why the copy could not be read. It may hold the only secret, so nothing may replace it. */
+  let copyError: Error | undefined
 
-  const hasChanged = async () => (await records.read().catch(() => text)) !== text
+  const hasChanged = async () => (await records.read(!!copyError).catch(() => text)) !== text
 
   function makeGuest(): Promise<string> {
     hasMadeGuest = true
@@ -54,16 +59,16 @@ export function createDeviceStorage(settings: Settings, page: Page, listeners: L
 
   /** Gives a guest a secret, and drops one that is spent. Rejects only on a server. */
   async function read(): Promise<Device> {
-    const device: Device = { ...last, storeError: undefined }
+    copyError = await restoreFromCopy().then(() => undefined, toError)
+    const device: Device = { ...last, storeError: copyError }
     try {
-      await restoreFromCopy()
-      text = await records.read()
+      text = await records.read(!!copyError)
       // The write that this tab took the lock for has failed, or has been undone.
       writeLocks.get(text)?.release()
       device.record = parseRecord(text)
-      let secret = await loadSecret(store)
+      let secret = (await loadSecret(store)) ?? (copyError && device.key?.secret) ?? null
       if (secret !== device.key?.secret) device.key = undefined
-      if (secret === null && !hasAccount(device) && !(await hasChanged()))
+      if (secret === null && !copyError && !hasAccount(device) && !(await hasChanged()))
         secret = await makeGuest()
       if (secret !== null) device.key ??= await openDeviceKey(secret)
       // Another tab may have been between its two writes, or have written while the key was opened.
@@ -131,7 +136,7 @@ export function createDeviceStorage(settings: Settings, page: Page, listeners: L
   /** Copies what lives in `localStorage` to IndexedDB, if it has changed. */
   async function saveCopy(secret: string | undefined): Promise<void> {
     const copy = { secret: (!hasOwnStore && secret) || null, record: storage ? null : text }
-    if (!hasCopy || JSON.stringify(copy) === copied) return
+    if (!hasCopy || copyError || JSON.stringify(copy) === copied) return
     copied = JSON.stringify(copy)
     await writeCopy(appId, copy)
   }
@@ -142,19 +147,28 @@ export function createDeviceStorage(settings: Settings, page: Page, listeners: L
    */
   async function restoreFromCopy(): Promise<void> {
     const isCleared = () => localStorage.getItem(recordKey) === null
+    const needsCopy = () => isCleared() || localStorage.getItem(unreadCopyKey) !== null
+    let timedOut: unknown
     try {
-      if (!globalThis.document || !hasCopy || !isCleared()) return
-      let copy = await readCopy(appId)
+      if (!globalThis.document || !hasCopy || !needsCopy()) return
+      let copy = await readCopy(appId).catch((error: unknown) => {
+        timedOut = error
+        // Only once, since each write has the other tabs read again.
+        if (isCleared() && !localStorage.getItem(unreadCopyKey))
+          localStorage.setItem(unreadCopyKey, 'true')
+        throw error
+      })
       const secret = hasOwnStore ? null : await loadSecret(store)
-      if (!isCleared()) return
+      if (!needsCopy()) return
       if (secret !== null && secret !== copy?.secret) copy = undefined
       const saving = secret === null && copy?.secret && store.saveSecret(copy.secret)
       if (saving) await saving
       if (isCleared()) localStorage.setItem(recordKey, copy?.record ?? '{}')
+      localStorage.removeItem(unreadCopyKey)
       copied = undefined
-    } catch (error) {
+    } catch {
       // A new guest would take the place of the one in the copy. Other faults show in the next read.
-      if (hasCode(error, 'timed-out')) throw error
+      if (timedOut) throw timedOut
     }
   }
 

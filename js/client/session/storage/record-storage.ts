@@ -6,6 +6,8 @@ export function createRecordStorage(key: string, ownStorage: SessionStorage | un
   const storage = (): SessionStorage => ownStorage ?? window.localStorage
   let text: string | null | undefined
   let isSaved = true
+  /** The app's storage has not answered yet. What is written meanwhile must not replace its record. */
+  let isUnread = !!ownStorage
 
   async function save(): Promise<void> {
     await storage().setItem(key, text ?? '')
@@ -17,10 +19,16 @@ export function createRecordStorage(key: string, ownStorage: SessionStorage | un
     /** False while only this page knows of the last change. */
     isSaved: (): boolean => isSaved,
 
-    async read(): Promise<string | null> {
+    /** `mayHaveCopy`: an empty storage proves nothing, since its copy could not be read. */
+    async read(mayHaveCopy: boolean): Promise<string | null> {
       try {
-        if (isSaved) text = await storage().getItem(key)
-        else await save()
+        if (isSaved || isUnread) {
+          const stored = await storage().getItem(key)
+          isUnread = false
+          isSaved ||= stored !== null
+          if (isSaved && (stored !== null || !mayHaveCopy)) text = stored
+        }
+        if (!isSaved) await save()
       } catch (error) {
         // The app's own storage may hold an account, so its failure is not a first visit.
         if (ownStorage && text === undefined) throw error
@@ -32,7 +40,7 @@ export function createRecordStorage(key: string, ownStorage: SessionStorage | un
       text = next
       isSaved = false
       // If this fails, each read tries again.
-      await save().catch(ignore)
+      if (!isUnread) await save().catch(ignore)
     },
   }
 }
