@@ -26,6 +26,14 @@ export const KNOWN_RUNS = [
     setting: { provider: 'firebase' },
     steps: [{ action: 'read', place: 1 }, { action: 'signIn' }],
   },
+  // A tab waits for IndexedDB while another stores an account.
+  {
+    setting: { provider: 'msal', storageFault: 'IndexedDB hangs' },
+    steps: [
+      { action: 'signIn', browser: 1 },
+      { action: 'read', browser: 1, place: 2 },
+    ],
+  },
   // A tab is frozen with `confirmMerge` open, and the user goes on in another.
   {
     setting: { provider: 'supabase', store: 'default', hasLocalData: true },
