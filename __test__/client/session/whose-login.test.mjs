@@ -120,3 +120,31 @@ test('with subIsId, confirmMerge is asked only about an account that existed bef
     assert.deepEqual(asked, expected, `${subIsId} ${sub}`)
   }
 })
+
+test('without sub, a renewal that changes a claim undoes no sign-out', async () => {
+  const renewed = user('alice', { role: 'admin' })
+  const browser = createTabbedBrowser(serverWith({ idClaim: 'uid' }), SDKS.auth0)
+  const [first, second] = [browser.openTab(), browser.openTab()]
+  for (const tab of [first, second]) await (tab.signIn(user('alice')), tab.settle())
+  await first.session.signOut()
+  await second.settle()
+  second.signIn(renewed)
+  assert.deepEqual([(await second.settle())[0], (await first.settle())[0]], ['guest', 'guest'])
+})
+
+test('without sub, a sign-out that was cut short is finished though a claim has changed', async () => {
+  const browser = createTabbedBrowser(serverWith({ idClaim: 'uid' }), SDKS.cookie)
+  const tab = browser.openTab()
+  tab.signIn(user('alice'))
+  await tab.settle()
+  browser.network = (kind, run) => (kind === 'sign-out' ? new Promise(() => {}) : run())
+  void tab.session.signOut().catch(() => {})
+  await rest()
+  tab.close()
+
+  browser.network = ONLINE
+  browser.login = { ...browser.login, role: 'admin' }
+  assert.equal((await browser.openTab().settle())[0], 'guest')
+  await rest()
+  assert.ok(!browser.login)
+})

@@ -30,6 +30,10 @@ export const isSameLogin = (one: LoginName | undefined, other: LoginName): boole
   one?.key === other.key &&
   MARKS.every((mark) => one[mark] == null || other[mark] == null || one[mark] === other[mark])
 
+/** A renewal may change any claim, so where there is no `sub`, no claim can undo a sign-out. */
+const mayBeRenewalOf = (signedOut: LoginName | undefined, name: LoginName): boolean =>
+  isSameLogin(signedOut, { ...name, claims: undefined })
+
 const noteEnded = (state: State): State => ({
   ...state,
   tab: state.tab && { ...state.tab, endedId: state.record.id },
@@ -39,7 +43,8 @@ export function seeLogin(before: State, login: Login, question: Question): State
   const { name } = login
   const { tab } = before
   let state: State = { ...before, login }
-  if (!tab || !isSameLogin(tab.login, name)) state = noteNewLogin(state, name, question.signOuts)
+  const isKnown = (isLeaving(before) ? mayBeRenewalOf : isSameLogin)(tab?.login, name)
+  if (!tab || !isKnown) state = noteNewLogin(state, name, question.signOuts)
   // The tab knew this login only by its key, which without a `sub` may be anyone's.
   else if (name.claims !== tab.login?.claims) state.tab = { ...tab, login: name, isNew: true }
 
@@ -54,12 +59,12 @@ function noteNewLogin(before: State, name: LoginName, signOutsAtQuestion: number
   let state = before
   let signOuts = signOutsAtQuestion
   // The page that is signing out has crashed, or is slow. A sign-in must not wait for it.
-  if (record.leaving && !signingOut && !isSameLogin(record.leaving.login, name)) {
+  if (record.leaving && !signingOut && !mayBeRenewalOf(record.leaving.login, name)) {
     state = applySignOut(state, record.leaving)
     signOuts++
   }
   const hasSeenItGo = tab && !tab.login && tab.signOuts === signOutsOf(state)
-  if (isSameLogin(state.record.lingering, name) && !hasSeenItGo) signOuts = SIGNED_OUT
+  if (mayBeRenewalOf(state.record.lingering, name) && !hasSeenItGo) signOuts = SIGNED_OUT
   // A session that has ended stays so until the link has shown whose login this is.
   const endedId = tab || record.login ? tab?.endedId : record.id
   return { ...state, wouldMerge: false, tab: { login: name, signOuts, isNew: true, endedId } }
