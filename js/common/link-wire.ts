@@ -18,3 +18,11 @@ export type IdState =
 
 /** The most ids that one request may ask about. */
 export const MAX_ASKED_IDS = 16
+
+/**
+ * The audience of a link's proof. `subject` is the login's `iss` and `sub`, on a line each, so a
+ * stolen proof is of no use with another login. A proof that allows no merge has its own audience,
+ * so that a server which doesn't know that restriction refuses it.
+ */
+export const linkAudience = (appId: string, subject: string, mayMerge: boolean): string =>
+  `${mayMerge ? 'link' : 'link-without-merge'}\n${appId}\n${subject}`

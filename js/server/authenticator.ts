@@ -41,7 +41,7 @@ export function createAuthenticator(options: AuthenticatorOptions): Authenticato
   }
   const reader = new CredentialReader(config)
   const access = config.accounts && createAccountAccess(config.accounts, reader, config)
-  const internals = { clock, signals, shutdown, accounts: access }
+  const internals = { appId: localFirst?.appId, clock, signals, shutdown, accounts: access }
 
   // Not async: most calls wait for nothing, and each further promise would show in a cache hit.
   function check(credential: unknown, context: CheckContext): AuthResult | Promise<AuthResult> {

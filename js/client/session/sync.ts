@@ -1,5 +1,5 @@
 // A sign-in from top to bottom: read the login, call the link route, ask `confirmMerge`, commit.
-import { MAX_ASKED_IDS } from '../../common/link-wire.js'
+import { linkAudience, MAX_ASKED_IDS } from '../../common/link-wire.js'
 import type { SessionContext } from './context.js'
 import type { IdCheck } from './id-check.js'
 import type { LoginSource } from './login-source.js'
@@ -72,8 +72,7 @@ export function createSync(session: SessionContext, logins: LoginSource, check: 
     const { login, record } = sent
     if (!login || isUnheard() || !wantsLink()) return
     const guest = guestToProve(sent)
-    const purpose = mayMerge(sent) ? 'link' : 'link-without-merge'
-    const audience = `${purpose}\n${appId}\n${login.subject}`
+    const audience = linkAudience(appId, login.subject, mayMerge(sent))
     const proof = guest && {
       id: guest.localId,
       prove: () => guest.mint(audience, PROOF_TTL_SECONDS, server.now()),

@@ -1,5 +1,6 @@
 // Joins a device to a login: claim the device's id, give the login an account, and move the data.
 import type { Report } from '../../common/events.js'
+import { linkAudience } from '../../common/link-wire.js'
 import { reject, type Rejection } from '../../common/result.js'
 import { refuseFailure } from '../../common/store-failure.js'
 import { isSameId } from '../../common/user-id.js'
@@ -64,11 +65,7 @@ export async function link(
     const { localFirst, clock } = settings
     if (!localFirst) return reject('mode-not-allowed', 'Local-first proofs are not accepted here')
     const { iss, sub } = caller.result.claims
-    // Bound to the login, so that a stolen proof is of no use with another. A proof that allows no
-    // merge has its own audience, so that a server which doesn't know of that refuses it.
-    const audience = [mayMerge ? 'link' : 'link-without-merge', localFirst.appId, iss, sub].join(
-      '\n',
-    )
+    const audience = linkAudience(localFirst.appId, [iss, sub].join('\n'), mayMerge)
     const proof = checkProof(proofField, proofHeader, audience, MAX_PROOF_SECONDS, clock)
     if (!proof.ok) return { badProof: proof }
     device = proof.id

@@ -28,6 +28,8 @@ export interface AccountAccess {
 }
 
 export interface Internals {
+  /** Nothing if the authenticator takes no guests. */
+  appId: string | undefined
   clock: Clock
   signals: RecheckSignals
   shutdown: Shutdown

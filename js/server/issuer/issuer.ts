@@ -82,7 +82,11 @@ export function createIssuer(options: IssuerOptions): Issuer {
     issue(claims, issueOptions = {}) {
       checkOptionNames('issue', issueOptions, ['ttlSeconds'])
       const { ttlSeconds = defaultTtlSeconds } = issueOptions
-      return signer.issue(toJson(claims), systemClock(), checkSeconds('ttlSeconds', ttlSeconds, 1))
+      return signer.issue(
+        claimsToJson(claims),
+        systemClock(),
+        checkSeconds('ttlSeconds', ttlSeconds, 1),
+      )
     },
     jwks: publishedKeys,
     openIdConfiguration: () => ({
@@ -114,7 +118,7 @@ export function generateSigningKey(algorithm: SigningAlgorithm = 'EdDSA'): strin
   return addon.generateSigningKey(readSetting('The algorithm', algorithm))
 }
 
-function toJson(claims: unknown): string {
+export function claimsToJson(claims: unknown): string {
   if (!isRecord(claims)) throw invalidOption(`The claims must be an object, not ${kindOf(claims)}`)
   try {
     return JSON.stringify(claims) ?? ''
