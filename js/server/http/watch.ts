@@ -7,6 +7,7 @@ import { Shutdown, shuttingDown } from '../async/shutdown.js'
 import type { Internals } from './internals.js'
 
 const WITHOUT_INTERNALS: Internals = {
+  appId: undefined,
   clock: { now: systemClock, toleranceSeconds: 0 },
   signals: new RecheckSignals(),
   shutdown: new Shutdown(),
