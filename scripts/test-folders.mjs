@@ -28,7 +28,7 @@ export const TESTS_OF = {
   'js/server/providers': ['providers'],
   'js/server/revocations': ['stores'],
   'js/server/user-data': ['user-data', 'accounts/drivers/user-data'],
-  'js/testing': ['accounts/stores'],
+  'js/testing': ['testing', 'vitest', 'accounts/stores'],
   examples: ['guards/examples', 'demo'],
   'examples/sync-engine': ['sync-engines'],
   'examples/worker': ['edge/example'],

@@ -1,1 +1,5 @@
 export { checkAccountStore } from './check-account-store.js'
+export { testGuest } from './guest.js'
+export type { TestGuest } from './guest.js'
+export { testProvider } from './provider.js'
+export type { TestProvider, TestSignInOptions, TestUser } from './provider.js'
