@@ -1,5 +1,5 @@
 // Counts the instructions of 1,000 verifications, after a warm-up that is not counted.
-// docs/reference/benchmark.md has the command that runs this under callgrind.
+// bench/README.md has the command that runs this under callgrind.
 import { execFile } from 'node:child_process'
 import { promisify } from 'node:util'
 import * as ours from 'local-first-identity'

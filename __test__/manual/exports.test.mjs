@@ -1,3 +1,4 @@
+// The types are the list of exports, so each export must explain itself in an editor.
 import assert from 'node:assert/strict'
 import { readFileSync } from 'node:fs'
 import { join } from 'node:path'
@@ -5,11 +6,11 @@ import { test } from 'node:test'
 import ts from 'typescript'
 import { root } from '../support/samples.mjs'
 
-const read = (file) => readFileSync(join(root, file), 'utf8')
+const readJson = (file) => JSON.parse(readFileSync(join(root, file), 'utf8'))
 
-/** Each entry's name, with every value and type that its declarations export. */
-function exportedNames() {
-  const { name, exports } = JSON.parse(read('package.json'))
+/** Every value and type that an entry's declarations export, as `{ label, jsDoc }`. */
+function readExports() {
+  const { name, exports } = readJson('package.json')
   const entries = Object.entries(exports)
     .filter(([path]) => path !== './package.json')
     .map(([path, { types, import: esm }]) => [name + path.slice(1), join(root, types ?? esm.types)])
@@ -19,27 +20,36 @@ function exportedNames() {
     options,
   )
   const checker = program.getTypeChecker()
-  const namesIn = (file) =>
+  const declared = (symbol) =>
+    symbol.flags & ts.SymbolFlags.Alias ? checker.getAliasedSymbol(symbol) : symbol
+  return entries.flatMap(([entry, file]) =>
     checker
       .getExportsOfModule(checker.getSymbolAtLocation(program.getSourceFile(file)))
-      .map(({ name }) => name)
-  return Object.fromEntries(entries.map(([entry, file]) => [entry, namesIn(file).sort()]))
-}
-
-/** The same, from the first column of the table under each entry's heading. */
-function documentedNames() {
-  const sections = read('docs/reference/exports.md').split(/^## /m).slice(1)
-  const namesIn = (section) =>
-    [...section.matchAll(/^\|([^|]+)/gm)].flatMap(([, cell]) =>
-      [...cell.matchAll(/`(\w+)`/g)].map(([, name]) => name),
-    )
-  return Object.fromEntries(
-    sections.map((section) => [section.split('\n', 1)[0], namesIn(section).sort()]),
+      .map((symbol) => ({
+        label: `${entry}: ${symbol.name}`,
+        jsDoc: ts.displayPartsToString(declared(symbol).getDocumentationComment(checker)),
+      })),
   )
 }
 
-test('the reference lists every exported name and type, and no other', () => {
-  const exported = exportedNames()
-  assert.ok(exported['local-first-identity/server'].includes('AuthenticatorOptions'))
-  assert.deepEqual(documentedNames(), exported)
+const exported = readExports()
+
+test('every name and type that was released is still exported', () => {
+  const released = Object.entries(readJson('__test__/fixtures/released-exports.json')).flatMap(
+    ([entry, names]) => names.map((name) => `${entry}: ${name}`),
+  )
+  assert.ok(released.includes('local-first-identity/server: AuthenticatorOptions'))
+  const labels = new Set(exported.map(({ label }) => label))
+  assert.deepEqual(
+    released.filter((label) => !labels.has(label)),
+    [],
+  )
+})
+
+test('every export has JSDoc', () => {
+  assert.ok(exported.length > 100)
+  assert.deepEqual(
+    exported.filter(({ jsDoc }) => jsDoc.trim() === '').map(({ label }) => label),
+    [],
+  )
 })

@@ -4,7 +4,7 @@ import { run } from '../run.mjs'
 import { npmTools } from './tools.mjs'
 
 const SHIPPED =
-  /^(package\.json|(README|SECURITY)\.md|LICENSE|docs\/.+\.(md|png|svg)|index\.(js|d\.ts)|dist\/esm\/package\.json|dist\/edge\/core\.wasm|dist\/.+\.([cm]?js|d\.c?ts))$/
+  /^(package\.json|(README|CONTRIBUTING|SECURITY|bench\/README)\.md|LICENSE|docs\/.+\.(md|png|svg)|index\.(js|d\.ts)|dist\/esm\/package\.json|dist\/edge\/core\.wasm|dist\/.+\.([cm]?js|d\.c?ts))$/
 
 /**
  * Checks that the main package holds only what users need, and that its types resolve.
