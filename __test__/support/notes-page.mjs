@@ -20,7 +20,7 @@ export async function startApp(args, env) {
     assert.deepEqual(await ended, [0, null], 'The app did not stop cleanly')
   }
   for await (const line of createInterface(app.stdout)) {
-    const [, baseURL] = /^Notes is at (\S+)/.exec(line) ?? []
+    const [, baseURL] = /^\w+ is at (\S+)/.exec(line) ?? []
     if (baseURL) return { baseURL, stop }
   }
   assert.fail('The app did not start')

@@ -5,18 +5,24 @@ import { toNodeHandler } from 'better-auth/node'
 import { jwt } from 'better-auth/plugins'
 import { localFirstIdentity } from 'local-first-identity/better-auth'
 import { linkAccount } from 'local-first-identity/express'
-import { createAuthenticator, postgresAccounts, providers } from 'local-first-identity/server'
+import {
+  createAuthenticator,
+  memoryStore,
+  postgresAccounts,
+  providers,
+} from 'local-first-identity/server'
 import { startEmbeddedDatabase } from '../shared/embedded-database.mjs'
-import { closeServer } from '../shared/listen.mjs'
-import { servePage } from '../shared/serve-page.mjs'
+import { endOtherSessionsAtOnce } from '../shared/end-other-sessions.mjs'
+import { servePage, type Site } from '../shared/serve-page.mjs'
 import { APP_ID } from './names.mjs'
 import { notesApi } from './notes-api.mjs'
 
-export async function startNotesApp(port: number) {
-  const files = new URL('public', import.meta.url)
-  const script = new URL('web/main.tsx', import.meta.url)
-  const { app, server, baseURL } = await servePage(port, { script, files })
+const files = new URL('public', import.meta.url)
+const script = new URL('web/main.tsx', import.meta.url)
 
+export const startNotesApp = (port: number) => servePage(port, { script, files }, addApi)
+
+async function addApi({ app, baseURL }: Site) {
   const database = await startEmbeddedDatabase()
   const store = postgresAccounts(database)
   await store.migrate()
@@ -24,6 +30,7 @@ export async function startNotesApp(port: number) {
   const auth = createAuthenticator({
     localFirst: { appId: APP_ID },
     providers: [providers.betterAuth({ baseURL })],
+    revocations: memoryStore(),
     accounts: {
       store,
       // A second device wrote notes as a guest before its user signed in.
@@ -37,7 +44,7 @@ export async function startNotesApp(port: number) {
     secret: randomBytes(32).toString('base64url'),
     emailAndPassword: { enabled: true },
     user: { deleteUser: { enabled: true } },
-    plugins: [localFirstIdentity({ authenticator: auth }), jwt()],
+    plugins: [localFirstIdentity({ authenticator: auth }), jwt(), endOtherSessionsAtOnce(auth)],
   })
 
   app.all('/api/auth/*path', toNodeHandler(betterAuth))
@@ -47,10 +54,8 @@ export async function startNotesApp(port: number) {
     res.sendFile('index.html', { root: fileURLToPath(files) }),
   )
 
-  async function stop() {
-    await closeServer(server)
+  return async () => {
     await auth.close()
     await database.close()
   }
-  return { baseURL, stop }
 }

@@ -1,8 +1,10 @@
 import { once } from 'node:events'
+import type { Server } from 'node:http'
 import type { AddressInfo } from 'node:net'
 import { fileURLToPath } from 'node:url'
 import { build } from 'esbuild'
-import express from 'express'
+import express, { type Express } from 'express'
+import { closeServer } from './listen.mjs'
 
 interface Page {
   /** The entry of the page's script, which is served as /app.js. */
@@ -13,8 +15,23 @@ interface Page {
   syncUrl?: string
 }
 
-/** Starts an Express app that serves one page on localhost. Add the API to it. */
-export async function servePage(port: number, { script, files, syncUrl = '' }: Page) {
+export interface Site {
+  app: Express
+  server: Server
+  baseURL: string
+  /** Aborts when the app begins to stop. End sockets and streams then. */
+  stopping: AbortSignal
+}
+
+/** Adds the API to `site.app`. Gives what to run once the last request has been answered. */
+type AddApi = (site: Site) => Promise<() => Promise<void>>
+
+/** Serves one page and its API on localhost. Every request waits until `addApi` has finished. */
+export async function servePage(
+  port: number,
+  { script, files, syncUrl = '' }: Page,
+  addApi: AddApi,
+) {
   const { outputFiles } = await build({
     entryPoints: [fileURLToPath(script)],
     define: { SYNC_URL: JSON.stringify(syncUrl) },
@@ -22,6 +39,7 @@ export async function servePage(port: number, { script, files, syncUrl = '' }: P
     minify: true,
     write: false,
   })
+  // The API needs its own address, so the port is opened first.
   const app = express()
   const server = app.listen(port, '127.0.0.1')
   await once(server, 'listening')
@@ -30,7 +48,8 @@ export async function servePage(port: number, { script, files, syncUrl = '' }: P
   // Any script on the page can read the secret, so only our own may run.
   const policy = `default-src 'self'; frame-ancestors 'none'; connect-src 'self' ${syncUrl}`
 
-  app.use((req, res, next) => {
+  app.use(async (req, res, next) => {
+    await apiAdded
     // Another host name would be another origin, with a secret of its own.
     if (req.hostname !== 'localhost') return res.redirect(baseURL)
     res.set('content-security-policy', policy)
@@ -40,5 +59,15 @@ export async function servePage(port: number, { script, files, syncUrl = '' }: P
   for (const folder of [files, new URL('public', import.meta.url)]) {
     app.use(express.static(fileURLToPath(folder)))
   }
-  return { app, server, baseURL }
+
+  const stopping = new AbortController()
+  const apiAdded = addApi({ app, server, baseURL, stopping: stopping.signal })
+  const closeApi = await apiAdded
+
+  async function stop(): Promise<void> {
+    stopping.abort()
+    await closeServer(server)
+    await closeApi()
+  }
+  return { baseURL, stop }
 }

@@ -2,6 +2,7 @@
 export async function startFromTerminal(
   start: (port: number) => Promise<{ baseURL: string; stop(): Promise<void> }>,
   hint: string,
+  name = 'Notes',
 ): Promise<void> {
   const port = process.env.PORT?.trim() || '3000'
   try {
@@ -10,7 +11,7 @@ export async function startFromTerminal(
     // A signal may come twice, from the terminal and from npm.
     let stopping: Promise<void> | undefined
     for (const signal of ['SIGINT', 'SIGTERM']) process.on(signal, () => (stopping ??= stop()))
-    console.log(`Notes is at ${baseURL}\n${hint}`)
+    console.log(`${name} is at ${baseURL}\n${hint}`)
   } catch (error) {
     const { code, message } = error as NodeJS.ErrnoException
     console.error(code === 'EADDRINUSE' ? `Port ${port} is in use; set PORT to another` : message)

@@ -13,6 +13,6 @@ export const authHooks = (auth: Authenticator): Extension<Context> => ({
     return { watched }
   },
   onTokenSync: async ({ token, context }) => void (await context.watched?.update(token)),
-  // A document is stored a moment after its last change, perhaps after a merge or a deletion.
+  // An open socket may store a document again after its user was merged or deleted.
   afterStoreDocument: ({ documentName }) => auth.settle(documentName),
 })

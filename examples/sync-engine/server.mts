@@ -3,20 +3,26 @@ import { join } from 'node:path'
 import { DatabaseSync } from 'node:sqlite'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { Hocuspocus } from '@hocuspocus/server'
-import { createAuthenticator, providers, sqliteAccounts } from 'local-first-identity/server'
+import {
+  createAuthenticator,
+  memoryStore,
+  providers,
+  sqliteAccounts,
+} from 'local-first-identity/server'
 import { WebSocketServer } from 'ws'
 import { applyUpdate } from 'yjs'
-import { closeServer } from '../shared/listen.mjs'
 import { PAGE_FILES, serveSignIn } from '../shared/offline-notes/server.mjs'
-import { servePage } from '../shared/serve-page.mjs'
+import { servePage, type Site } from '../shared/serve-page.mjs'
 import { openDocuments } from './documents.mjs'
 import { authHooks, type Context } from './hooks.mjs'
 import { APP_ID, SYNC_PATH } from './names.mjs'
 
-export async function startServer(port: number, folder: string) {
-  const script = new URL('web/main.ts', import.meta.url)
-  const { app, server, baseURL } = await servePage(port, { script, files: PAGE_FILES })
+const page = { script: new URL('web/main.ts', import.meta.url), files: PAGE_FILES }
 
+export const startServer = (port: number, folder: string) =>
+  servePage(port, page, (site) => addApi(site, folder))
+
+async function addApi({ app, server, baseURL, stopping }: Site, folder: string) {
   const database = new DatabaseSync(join(folder, 'notes.db'))
   // Other processes, such as a backup, may then read while the server writes.
   database.exec('pragma journal_mode = wal')
@@ -27,6 +33,7 @@ export async function startServer(port: number, folder: string) {
   const auth = createAuthenticator({
     localFirst: { appId: APP_ID },
     providers: [providers.betterAuth({ baseURL })],
+    revocations: memoryStore(),
     accounts: {
       store,
       onMerge: ({ from, to }) => sendToDevices(to, documents.move(from, to)),
@@ -38,6 +45,8 @@ export async function startServer(port: number, folder: string) {
   await serveSignIn(app, auth, { baseURL, folder, database: users })
 
   const hocuspocus = new Hocuspocus<Context>({
+    // Hocuspocus confirms a change at once. By default it would store it only seconds later.
+    debounce: 0,
     onLoadDocument: async ({ documentName }) => documents.load(documentName),
     onStoreDocument: async ({ documentName, document }) => documents.save(documentName, document),
     ...authHooks(auth),
@@ -57,11 +66,13 @@ export async function startServer(port: number, folder: string) {
     void closed.then(() => client.handleClose())
   })
 
-  async function stop() {
+  stopping.addEventListener('abort', () => {
     sockets.close()
     for (const socket of sockets.clients) socket.terminate()
-    await closeServer(server)
-    // Hocuspocus stores a document when its last socket has gone, and that still needs `auth`.
+  })
+
+  return async () => {
+    // A document stays open until it is stored and settled, which still needs `auth`.
     for (let waited = 0; hocuspocus.getDocumentsCount() > 0 && waited < 4000; waited += 10) {
       await sleep(10)
     }
@@ -69,5 +80,4 @@ export async function startServer(port: number, folder: string) {
     database.close()
     users.close()
   }
-  return { baseURL, stop }
 }

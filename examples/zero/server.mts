@@ -1,9 +1,13 @@
 // Express, BetterAuth and PostgreSQL, with zero-cache beside them.
-import { createAuthenticator, postgresAccounts, providers } from 'local-first-identity/server'
+import {
+  createAuthenticator,
+  memoryStore,
+  postgresAccounts,
+  providers,
+} from 'local-first-identity/server'
 import pg from 'pg'
-import { closeServer } from '../shared/listen.mjs'
 import { PAGE_FILES, serveSignIn } from '../shared/offline-notes/server.mjs'
-import { servePage } from '../shared/serve-page.mjs'
+import { servePage, type Site } from '../shared/serve-page.mjs'
 import { zeroRoutes } from './routes.mjs'
 import { APP_ID } from './schema.mjs'
 import { freePort, startZeroCache } from './zero-cache.mjs'
@@ -16,12 +20,21 @@ exception when duplicate_table then null; end $$`
 
 export async function startServer(port: number, databaseUrl: string, folder: string) {
   const cachePort = await freePort()
-  const { app, server, baseURL } = await servePage(port, {
-    script: new URL('web/main.ts', import.meta.url),
-    files: PAGE_FILES,
-    syncUrl: `ws://127.0.0.1:${cachePort}`,
-  })
+  const script = new URL('web/main.ts', import.meta.url)
+  const page = { script, files: PAGE_FILES, syncUrl: `ws://127.0.0.1:${cachePort}` }
+  return servePage(port, page, (site) => addApi(site, { cachePort, databaseUrl, folder }))
+}
 
+interface Settings {
+  cachePort: number
+  databaseUrl: string
+  folder: string
+}
+
+async function addApi(
+  { app, baseURL, stopping }: Site,
+  { cachePort, databaseUrl, folder }: Settings,
+) {
   const pool = new pg.Pool({ connectionString: databaseUrl }).on('error', console.error)
   await pool.query(TABLES)
   const store = postgresAccounts(pool)
@@ -30,6 +43,7 @@ export async function startServer(port: number, databaseUrl: string, folder: str
   const auth = createAuthenticator({
     localFirst: { appId: APP_ID },
     providers: [providers.betterAuth({ baseURL })],
+    revocations: memoryStore(),
     accounts: {
       store,
       onMerge: ({ from, to }) =>
@@ -41,13 +55,17 @@ export async function startServer(port: number, databaseUrl: string, folder: str
   app.use('/api/zero', zeroRoutes(auth, pool))
 
   const apiUrl = `${baseURL}/api/zero`
-  const waitForCache = await startZeroCache({ port: cachePort, databaseUrl, folder, apiUrl })
+  const waitForCache = await startZeroCache({
+    port: cachePort,
+    databaseUrl,
+    folder,
+    apiUrl,
+    stopping,
+  })
 
-  async function stop() {
+  return async () => {
     await waitForCache()
-    await closeServer(server)
     await auth.close()
     await pool.end()
   }
-  return { baseURL, stop }
 }

@@ -21,10 +21,11 @@ interface Settings {
   databaseUrl: string
   folder: string
   apiUrl: string
+  stopping: AbortSignal
 }
 
-/** SIGTERM and Ctrl+C stop it. Call what this gives then, to wait for it and not end with it. */
-export async function startZeroCache({ port, databaseUrl, folder, apiUrl }: Settings) {
+/** SIGTERM and Ctrl+C stop it, and what this gives waits for that. If it crashes, we exit too. */
+export async function startZeroCache({ port, databaseUrl, folder, apiUrl, stopping }: Settings) {
   const streamerPort = await freePort()
   const env = {
     ...process.env,
@@ -49,15 +50,17 @@ export async function startZeroCache({ port, databaseUrl, folder, apiUrl }: Sett
     ZERO_AUTH_REVALIDATE_INTERVAL_SECONDS: '5',
   }
   const cache = spawn(process.execPath, [CLI], { env, stdio: ['ignore', 2, 2] })
+  const exited = once(cache, 'exit')
   const exitWithCache = (code: number | null) => process.exit(code ?? 1)
   cache.on('exit', exitWithCache)
   process.on('exit', () => cache.kill())
+  // SIGQUIT, since after the other signals zero-cache waits for its clients to leave.
   for (const signal of ['SIGINT', 'SIGTERM']) process.on(signal, () => cache.kill('SIGQUIT'))
-  const waitForExit = () => once(cache.off('exit', exitWithCache), 'exit')
+  stopping.addEventListener('abort', () => cache.off('exit', exitWithCache))
 
   for (let waited = 0; waited < START_SECONDS; waited++) {
     const answer = await fetch(`http://127.0.0.1:${port}/`).catch(() => undefined)
-    if (answer?.ok) return waitForExit
+    if (answer?.ok) return () => exited
     await sleep(1000)
   }
   throw new Error(`zero-cache did not start within ${START_SECONDS} seconds`)

@@ -28,7 +28,7 @@ export function AccountCard({ onOpen }: Props) {
         </div>
       )}
       {status === 'guest' && <Guest onOpen={onOpen} />}
-      {status === 'signed-in' && <SignedIn />}
+      {status === 'signed-in' && <SignedIn key={id} />}
       {status === 'session-ended' && <SessionEnded onOpen={onOpen} />}
     </aside>
   )

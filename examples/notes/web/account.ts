@@ -2,7 +2,8 @@
 import { createAuthClient } from 'better-auth/react'
 import { localFirstIdentityClient } from 'local-first-identity/better-auth/client'
 import { BrowserPasskeyBackup, createLocalFirstSession } from 'local-first-identity/client'
-import { askAboutMerge } from '../../shared/web/merge-question.js'
+import { announceLeave, announceMerge, askAboutMerge } from '../../shared/web/account-news.js'
+import { readReply } from '../../shared/web/plain-words.js'
 import { APP_ID } from '../names.mjs'
 
 export const session = createLocalFirstSession({
@@ -11,18 +12,19 @@ export const session = createLocalFirstSession({
   // Until the answer is given, requests are still the guest's.
   confirmMerge: async (): Promise<boolean> =>
     (await api<unknown[]>('GET', '/notes')).length === 0 || askAboutMerge(),
+  // The notes are all on the server, so these two have nothing to move or wipe.
+  onMerge: announceMerge,
+  onLeave: announceLeave,
 })
 export const authClient = createAuthClient({ plugins: [localFirstIdentityClient({ session })] })
 export const passkeys = new BrowserPasskeyBackup({ appName: 'Notes' })
 
 export async function api<Reply>(method: string, path: string, body?: object): Promise<Reply> {
-  const headers = { 'content-type': 'application/json' }
   const response = await session.fetch(`/api${path}`, {
     method,
-    headers,
+    headers: { 'content-type': 'application/json' },
     body: JSON.stringify(body),
+    signal: AbortSignal.timeout(30_000),
   })
-  const reply = await response.json()
-  if (!response.ok) throw new Error(reply.error)
-  return reply
+  return readReply(response)
 }

@@ -1,79 +1,67 @@
 import { useLocalFirstSession } from 'local-first-identity/react'
 import { useState } from 'react'
-import { MergeQuestion } from '../../shared/web/merge-question.js'
-import { Composer, NoteCard } from '../../shared/web/notes.js'
-import { Problem, useAction } from '../../shared/web/parts.js'
+import { AccountNews } from '../../shared/web/account-news.js'
+import { Composer } from '../../shared/web/notes.js'
+import { Problem } from '../../shared/web/parts.js'
 import { SignUpDialog } from '../../shared/web/sign-up-dialog.js'
+import { useDraft } from '../../shared/web/use-draft.js'
+import { useLoaded } from '../../shared/web/use-loaded.js'
 import type { ShareableNote } from '../names.mjs'
 import { AccountCard, type DialogName } from './account-card.js'
-import { authClient, session } from './account.js'
+import { api, authClient, session } from './account.js'
 import { BackupDialog } from './backup-dialog.js'
+import { NoteList } from './note-list.js'
 import { RestoreDialog } from './restore-dialog.js'
-import { useNotes } from './use-notes.js'
+
+const TO_SHARE = { title: 'to share', text: 'A shared note carries your name.' }
 
 export function App() {
   const { status, id, secret, error } = useLocalFirstSession(session)
   const hasEnded = status === 'session-ended'
-  const { notes, loadError, change } = useNotes(hasEnded ? null : id)
-  const [dialog, setDialog] = useState<{ name: DialogName; toShare?: ShareableNote }>()
-  const action = useAction()
+  const loaded = useLoaded(hasEnded ? null : id, () => api<ShareableNote[]>('GET', '/notes'))
+  const notes = loaded.data
+  const draft = useDraft(session)
+  const [dialog, setDialog] = useState<{ name: DialogName; onSignedIn?(): void }>()
   const close = () => setDialog(undefined)
 
-  function share(note: ShareableNote): void {
-    if (session.getSnapshot().status !== 'signed-in') setDialog({ name: 'sign-up', toShare: note })
-    else void action.run(() => change('POST', `/notes/${note.id}/share`))
-  }
+  // Also after a failure: its answer may have been lost, or the note deleted elsewhere.
+  const change = (...request: Parameters<typeof api>) =>
+    api<void>(...request).finally(loaded.reload)
 
-  function afterSignUp(): void {
-    close()
-    if (dialog?.toShare) share(dialog.toShare)
+  function onceSignedIn(action: () => void): void {
+    if (status === 'signed-in') action()
+    else setDialog({ name: 'sign-up', onSignedIn: action })
   }
 
   if (status === 'loading') return null
   return (
     <div className="columns">
-      <main>
-        <Problem error={error ?? action.error ?? loadError} />
-        {/* A draft outlasts the end of a session, but never passes to another user. */}
+      {/* With the key, no error passes to the next user. */}
+      <main key={id}>
+        <AccountNews session={session} />
+        <Problem error={loaded.error ?? error} />
         {id && (
           <Composer
-            key={id}
+            draft={draft}
             isPaused={hasEnded}
             onAdd={(text) => change('POST', '/notes', { text })}
           />
         )}
-        {hasEnded && <p className="empty">Your notes are safe. Sign in to see them.</p>}
-        {notes?.length === 0 && (
-          <p className="empty">
-            No notes yet. Just start writing: there is nothing to sign up for.
-          </p>
-        )}
-        {notes?.map((note) => (
-          <NoteCard
-            key={note.id}
-            note={note}
-            onDelete={() => action.run(() => change('DELETE', `/notes/${note.id}`))}
-          >
-            {note.shareId ? (
-              <a className="badge good" href={`/shared/${note.shareId}`} target="_blank">
-                Shared: open link
-              </a>
-            ) : (
-              <button className="quiet" onClick={() => share(note)}>
-                Share
-              </button>
-            )}
-          </NoteCard>
-        ))}
+        {hasEnded && <p className="empty">Sign in to see your notes.</p>}
+        {notes && <NoteList notes={notes} change={change} onceSignedIn={onceSignedIn} />}
       </main>
       <AccountCard onOpen={(name) => setDialog({ name })} />
 
       {(dialog?.name === 'sign-up' || dialog?.name === 'sign-in') && (
         <SignUpDialog
+          session={session}
           authClient={authClient}
           hasAccount={dialog.name === 'sign-in'}
-          isForSharing={dialog.toShare !== undefined}
-          onDone={afterSignUp}
+          purpose={dialog.onSignedIn && TO_SHARE}
+          onDone={() => {
+            close()
+            dialog.onSignedIn?.()
+          }}
           onClose={close}
         />
       )}
@@ -81,7 +69,6 @@ export function App() {
       {dialog?.name === 'restore' && (
         <RestoreDialog mayLoseNotes={notes?.length !== 0} onClose={close} />
       )}
-      <MergeQuestion />
     </div>
   )
 }

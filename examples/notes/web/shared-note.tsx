@@ -1,23 +1,26 @@
 import { useEffect, useState } from 'react'
+import { Problem } from '../../shared/web/parts.js'
+import { readReply } from '../../shared/web/plain-words.js'
 
-type Reply = { text?: string; author?: string; error?: string }
+type Shared = { text: string; author: string | null }
 
 /** A public page. It never touches the session, so a reader is given no secret. */
 export function SharedNote({ shareId }: { shareId: string }) {
-  const [reply, setReply] = useState<Reply>()
+  const [note, setNote] = useState<Shared>()
+  const [error, setError] = useState<unknown>()
   useEffect(() => {
     fetch(`/api/shared/${shareId}`)
-      .then((response) => response.json())
-      .then(setReply, () => setReply({ error: 'The server did not answer' }))
+      .then(readReply<Shared>)
+      .then(setNote, setError)
   }, [shareId])
 
-  if (!reply) return null
+  if (!note && !error) return null
   return (
     <main>
       <article className="card">
-        <p className="note-text">{reply.text ?? `${reply.error}.`}</p>
+        {note ? <p className="note-text">{note.text}</p> : <Problem error={error} />}
         <footer>
-          <span>{reply.author && `Shared by ${reply.author}`}</span>
+          <span>{note?.author && `Shared by ${note.author}`}</span>
           <a href="/">Write your own</a>
         </footer>
       </article>

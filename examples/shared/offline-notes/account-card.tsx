@@ -79,6 +79,7 @@ export function AccountCard({ session, authClient, sync }: Props) {
       )}
       {dialog && (
         <SignUpDialog
+          session={session}
           authClient={authClient}
           hasAccount={dialog === 'sign-in'}
           onDone={close}

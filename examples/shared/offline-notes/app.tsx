@@ -4,9 +4,11 @@ import { localFirstIdentityClient } from 'local-first-identity/better-auth/clien
 import type { LocalFirstSession } from 'local-first-identity/client'
 import { useLocalFirstSession } from 'local-first-identity/react'
 import { createRoot } from 'react-dom/client'
+import { AccountNews } from '../web/account-news.js'
 import type { AuthClient } from '../web/auth-client.js'
-import { MergeQuestion } from '../web/merge-question.js'
 import { Composer, NoteCard } from '../web/notes.js'
+import { Questions } from '../web/question.js'
+import { useDraft, type Draft } from '../web/use-draft.js'
 import { AccountCard } from './account-card.js'
 import type { Notebook } from './notebook.js'
 
@@ -19,24 +21,25 @@ interface Props {
 export function showOfflineNotes(session: LocalFirstSession, useNotebook: Props['useNotebook']) {
   const authClient = createAuthClient({ plugins: [localFirstIdentityClient({ session })] })
   const props = { session, authClient, useNotebook }
-  createRoot(document.getElementById('app')!).render(<App {...props} />)
+  createRoot(document.getElementById('app')!).render(
+    <>
+      <App {...props} />
+      <Questions />
+    </>,
+  )
   void navigator.serviceWorker?.register('/service-worker.js')
 }
 
 function App(props: Props) {
   const { status, id } = useLocalFirstSession(props.session)
+  const draft = useDraft(props.session)
   if (status === 'loading') return null
   if (id === null) return <p className="problem">This browser does not let the page store notes.</p>
-  return (
-    <>
-      {/* With the key, nothing on the screen passes to the next user. */}
-      <Notes key={id} id={id} {...props} />
-      <MergeQuestion />
-    </>
-  )
+  // With the key, nothing on the screen passes to the next user.
+  return <Notes key={id} id={id} draft={draft} {...props} />
 }
 
-function Notes({ id, useNotebook, ...account }: Props & { id: string }) {
+function Notes({ id, draft, useNotebook, ...account }: Props & { id: string; draft: Draft }) {
   const { notes, sync, add, remove } = useNotebook(id)
 
   async function write(text: string): Promise<void> {
@@ -46,7 +49,8 @@ function Notes({ id, useNotebook, ...account }: Props & { id: string }) {
   return (
     <div className="columns">
       <main>
-        <Composer isPaused={!notes} onAdd={write} />
+        <AccountNews session={account.session} />
+        <Composer draft={draft} isPaused={!notes} onAdd={write} />
         {notes?.length === 0 && (
           <p className="empty">No notes yet. Write one, then go offline and write another.</p>
         )}

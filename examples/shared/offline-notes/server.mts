@@ -11,6 +11,7 @@ import type { Express } from 'express'
 import { localFirstIdentity } from 'local-first-identity/better-auth'
 import { linkAccount } from 'local-first-identity/express'
 import type { Authenticator } from 'local-first-identity/server'
+import { endOtherSessionsAtOnce } from '../end-other-sessions.mjs'
 
 export const PAGE_FILES = new URL('public', import.meta.url)
 
@@ -45,6 +46,7 @@ export async function serveSignIn(
     plugins: [
       localFirstIdentity({ authenticator: auth }),
       jwt({ jwt: { expirationTime: `${tokenSeconds}s` } }),
+      endOtherSessionsAtOnce(auth),
     ],
   }
   await (await getMigrations(options)).runMigrations()

@@ -1,15 +1,15 @@
-import { useState, type ReactNode } from 'react'
+import type { ReactNode } from 'react'
 import { MAX_NOTE_LENGTH, type Note } from '../note.mjs'
-import { Problem, useAction } from './parts.js'
+import { ignoreSecondClick, Problem, useAction } from './parts.js'
+import type { Draft } from './use-draft.js'
 
-export function Composer({
-  isPaused,
-  onAdd,
-}: {
+interface ComposerProps {
+  draft: Draft
   isPaused: boolean
   onAdd(text: string): Promise<void>
-}) {
-  const [text, setText] = useState('')
+}
+
+export function Composer({ draft: [text, setText], isPaused, onAdd }: ComposerProps) {
   const { busy, error, submit } = useAction()
   return (
     <form className="card composer" onSubmit={submit(() => onAdd(text).then(() => setText('')))}>
@@ -32,11 +32,20 @@ export function Composer({
 
 const dates = new Intl.DateTimeFormat(undefined, { dateStyle: 'medium', timeStyle: 'short' })
 
-export function NoteCard(props: { note: Note; onDelete(): void; children?: ReactNode }) {
+interface CardProps {
+  note: Note
+  /** Shown in the card, where a phone's user is looking. */
+  error?: unknown
+  onDelete(): void
+  children?: ReactNode
+}
+
+export function NoteCard(props: CardProps) {
   const { text, createdAt } = props.note
   return (
-    <article className="card">
+    <article className="card" onClickCapture={ignoreSecondClick}>
       <p className="note-text">{text}</p>
+      <Problem error={props.error} />
       <footer>
         <time dateTime={createdAt}>{dates.format(new Date(createdAt))}</time>
         {props.children}

@@ -1,6 +1,7 @@
 // Small pieces that every dialog uses.
-import { RecoveryPhraseError } from 'local-first-identity/client'
-import { useEffect, useId, useRef, useState, type ReactNode, type SubmitEvent } from 'react'
+import { useEffect, useId, useRef, useState } from 'react'
+import type { MouseEvent, ReactNode, SubmitEvent } from 'react'
+import { plainWords } from './plain-words.js'
 
 /** Runs one action at a time, and keeps its failure for `Problem` to show. */
 export function useAction() {
@@ -25,14 +26,22 @@ export function useAction() {
   return { busy, error, run, submit }
 }
 
+/** Tells the visitor of an error in plain words, and the developer in the console. */
 export function Problem({ error }: { error: unknown }) {
-  if (!(error instanceof Error)) return null
-  const guesses = error instanceof RecoveryPhraseError ? error.suggestions.slice(0, 3) : []
+  useEffect(() => void (error && console.warn(error)), [error])
+  if (!error) return null
   return (
     <p role="alert" className="problem">
-      {error.message}.{guesses.length > 0 && ` Did you mean ${guesses.join(' or ')}?`}
+      {plainWords(error)}
     </p>
   )
+}
+
+/** For `onClickCapture`. The first click of a double click may put another button under the second. */
+export function ignoreSecondClick(event: MouseEvent): void {
+  if (event.detail < 2 || !(event.target instanceof HTMLButtonElement)) return
+  event.preventDefault()
+  event.stopPropagation()
 }
 
 export function Dialog(props: { title: string; onClose(): void; children: ReactNode }) {
@@ -40,7 +49,12 @@ export function Dialog(props: { title: string; onClose(): void; children: ReactN
   const titleId = useId()
   useEffect(() => dialog.current?.showModal(), [])
   return (
-    <dialog ref={dialog} onClose={props.onClose} aria-labelledby={titleId}>
+    <dialog
+      ref={dialog}
+      onClose={props.onClose}
+      onClickCapture={ignoreSecondClick}
+      aria-labelledby={titleId}
+    >
       <h2 id={titleId}>{props.title}</h2>
       {props.children}
       <button className="close quiet" aria-label="Close" onClick={props.onClose}>

@@ -1,50 +1,67 @@
 import { useState } from 'react'
 import type { AuthClient } from './auth-client.js'
+import { announceLeave } from './account-news.js'
 import { Dialog, Problem, useAction } from './parts.js'
+import { succeed } from './plain-words.js'
 
-export function SignedInActions(props: { authClient: AuthClient; signOut(): Promise<void> }) {
-  const { authClient, signOut } = props
+interface Props {
+  authClient: AuthClient
+  signOut(): Promise<void>
+  /** What the app keeps for its users. Default: "notes". */
+  things?: string
+}
+
+/** The server needs `endOtherSessionsAtOnce`, or what this says of other devices comes true late. */
+export function SignedInActions({ authClient, signOut, things = 'notes' }: Props) {
   const [isOnlyDevice, setIsOnlyDevice] = useState(false)
   const [isDeleting, setIsDeleting] = useState(false)
-  const { busy, error, run } = useAction()
+  // Two actions, so that a request that hangs never blocks the sign-out.
+  const [endingOthers, leaving] = [useAction(), useAction()]
 
-  async function signOutElsewhere(): Promise<void> {
-    const { error } = await authClient.revokeOtherSessions()
-    if (error) throw new Error(error.message)
+  async function endOtherSessions(): Promise<void> {
+    setIsOnlyDevice(false)
+    await succeed(authClient.revokeOtherSessions())
     setIsOnlyDevice(true)
   }
 
   return (
     <>
-      <Problem error={error} />
+      <Problem error={leaving.error ?? endingOthers.error} />
       {isOnlyDevice && (
         <p role="status" className="success">
-          Your other devices will ask you to sign in.
+          Your other devices will ask you to sign in as soon as they reach the server.
         </p>
       )}
-      <button disabled={busy} onClick={() => run(signOutElsewhere)}>
+      <button disabled={endingOthers.busy} onClick={() => endingOthers.run(endOtherSessions)}>
         End my other sessions
       </button>
-      <button disabled={busy} onClick={() => run(signOut)}>
+      <button disabled={leaving.busy} onClick={() => leaving.run(signOut)}>
         Sign out
       </button>
       <button className="quiet" onClick={() => setIsDeleting(true)}>
         Delete my account
       </button>
-      {isDeleting && <DeleteDialog authClient={authClient} onClose={() => setIsDeleting(false)} />}
+      {isDeleting && (
+        <DeleteDialog
+          authClient={authClient}
+          things={things}
+          onClose={() => setIsDeleting(false)}
+        />
+      )}
     </>
   )
 }
 
-function DeleteDialog({ authClient, onClose }: { authClient: AuthClient; onClose(): void }) {
+function DeleteDialog(props: { authClient: AuthClient; things: string; onClose(): void }) {
   const { busy, error, submit } = useAction()
   const send = submit(async (field) => {
-    const { error } = await authClient.deleteUser({ password: field('password') })
-    if (error) throw new Error(error.message ?? 'The server failed')
+    await succeed(props.authClient.deleteUser({ password: field('password') }))
+    // On the device that asks for it, the session reports a deletion as a sign-out.
+    announceLeave({ reason: 'closed' })
   })
   return (
-    <Dialog title="Delete your account" onClose={onClose}>
-      <p>Your notes are deleted for good, on all your devices.</p>
+    <Dialog title="Delete your account" onClose={props.onClose}>
+      <p>Your {props.things} are deleted for good, on all your devices.</p>
       <form onSubmit={send}>
         <label>
           Password

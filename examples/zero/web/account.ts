@@ -1,7 +1,7 @@
 // Makes the notes on this device, and Zero's token, follow their user.
 import type { Zero } from '@rocicorp/zero'
 import { createLocalFirstSession } from 'local-first-identity/client'
-import { askAboutMerge } from '../../shared/web/merge-question.js'
+import { announceLeave, announceMerge, askAboutMerge } from '../../shared/web/account-news.js'
 import { APP_ID, GUEST_HEADER } from '../schema.mjs'
 import { drain, hasNotes, openZero, wipeNotes } from './local-notes.js'
 
@@ -16,8 +16,9 @@ export const session = createLocalFirstSession({
     // After a sign-out it can't, and `onLeave` waits for this call.
     if ([to, null].includes(session.getSnapshot().id)) await drain(authorize(open(), to))
     await wipeNotes(from)
+    announceMerge()
   },
-  onLeave: ({ id }) => wipeNotes(id),
+  onLeave: ({ id, reason }) => wipeNotes(id).then(() => announceLeave({ reason })),
 })
 
 /** Gives `zero` the tokens of the user `id`, until it is closed. */
