@@ -1,5 +1,5 @@
 // What the session's three callbacks say to the user. `things` is what the app keeps, such as "notes".
-import type { LeaveEvent, LocalFirstSession } from 'local-first-identity/client'
+import type { LocalFirstSession } from 'local-first-identity/client'
 import { useLocalFirstSession } from 'local-first-identity/react'
 import { useEffect } from 'react'
 import { ask } from './question.js'
@@ -41,7 +41,7 @@ export function announceMerge(): void {
 }
 
 /** For `onLeave`. */
-export function announceLeave({ reason }: Pick<LeaveEvent, 'reason'>): void {
+export function announceLeave({ reason }: { reason: string }): void {
   wasDeleted.set(wasDeleted.get() || reason === 'closed')
   announceMerge()
 }

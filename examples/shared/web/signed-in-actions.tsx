@@ -52,7 +52,7 @@ export function SignedInActions({ authClient, signOut, things = 'notes' }: Props
   )
 }
 
-function DeleteDialog(props: { authClient: AuthClient; things: string; onClose(): void }) {
+export function DeleteDialog(props: { authClient: AuthClient; things: string; onClose(): void }) {
   const { busy, error, submit } = useAction()
   const send = submit(async (field) => {
     await succeed(props.authClient.deleteUser({ password: field('password') }))
