@@ -9,9 +9,9 @@ import { emptyPGlite, newDevice, startApp } from './support.mjs'
 
 const TABLE = 'local_first_accounts'
 const ROW = { name: 'a', owner: 'b', format: 1 }
-const [, , ADMIT_APP] = samplesIn('docs/reference/stores.md')
-  .filter(({ language }) => language === 'sql')
-  .map(({ code }) => code)
+const { code: ADMIT_APP } = samplesIn('docs/guides/accounts.md').find(({ code }) =>
+  code.includes('create policy'),
+)
 
 const db = await emptyPGlite()
 await db.exec(`

@@ -5,7 +5,8 @@ import { test } from 'node:test'
 import { createPostgresDatabase, needsPostgres } from '../support/postgres.mjs'
 import { root, samplesIn } from '../support/samples.mjs'
 
-const [{ code: SET_UP }] = samplesIn('docs/reference/stores.md')
+// The sample as far as it sets the store up.
+const [SET_UP] = /^[^]*store\.migrate\(\)/.exec(samplesIn('docs/set-up.md')[0].code)
 
 // A restart ends each connection with the error that pg_terminate_backend sends.
 const LOSE_CONNECTION = `

@@ -24,7 +24,7 @@ if (nodeSqlite) {
     checkAccountStore(() => sqliteAccounts(new nodeSqlite.DatabaseSync(':memory:'))))
 }
 
-const manual = readFileSync(new URL('../../docs/reference/stores.md', import.meta.url), 'utf8')
+const manual = readFileSync(new URL('../../docs/specification.md', import.meta.url), 'utf8')
 const [postgresSql, sqliteSql] = [...manual.matchAll(/^```sql\n([^]*?)^```/gm)].map(
   ([, text]) => text,
 )

@@ -26,6 +26,7 @@ const SERVERS = PAGES.flatMap((page) =>
     .filter(({ code }) => /\.listen\((?!0)/.test(code))
     .map((sample) => ({ page, ...sample })),
 )
+const SET_UP = SERVERS.find(({ page }) => page === join('docs', 'set-up.md'))
 
 async function start(t, { page, code }) {
   // Inside the checkout, where the package is found by its name.
@@ -42,7 +43,6 @@ async function start(t, { page, code }) {
 
   const local = code
     .replaceAll(/(?<=listen\(|localhost:)[34]000/g, port)
-    .replace(/\[providers\.firebase\(.*\)\]/, 'providers.fromEnv()')
     .replace(/(from '\.\/.+)\.js'/, "$1.mjs'")
   assert.doesNotMatch(local, /providers\.(?!fromEnv|betterAuth)/, 'it would call a real provider')
   writeFileSync(join(cwd, 'server.mjs'), transformSync(local, { loader: 'ts' }).code)
@@ -97,11 +97,10 @@ for (const sample of SERVERS) {
 }
 
 test(
-  "the README's server moves a write that races a merge and its own end",
+  "the set-up's server moves a write that races a merge and its own end",
   needsPostgres,
   async (t) => {
-    const sample = SERVERS.find(({ page, code }) => page === 'README.md' && code.includes('likes'))
-    const { url, pool, signer, supabase, terminate, exit } = await start(t, sample)
+    const { url, pool, signer, supabase, terminate, exit } = await start(t, SET_UP)
     const iss = `${supabase.url}/auth/v1`
     const login = bearer(await signer.sign({ iss, aud: 'authenticated', sub: 'user' }))
     const link = (device) =>
@@ -131,24 +130,16 @@ test(
 )
 
 test(
-  "the guide's own sample ends a server that has a socket and an endless stream",
+  'the set-up sample ends a server that has a socket and an endless stream',
   needsPostgres,
   async (t) => {
-    const page = 'docs/guides/stopping.md'
-    const app = `
-    import { createServer } from 'node:http'
-    import { createAuthenticator, guardUpgrade, postgresAccounts } from 'local-first-identity/server'
-    import { Pool } from 'pg'
+    const { page, code: setUp } = SET_UP
+    const code = `${setUp}
+    import { guardUpgrade } from 'local-first-identity/server'
     import { WebSocketServer } from 'ws'
-    const db = new Pool({ connectionString: process.env.DATABASE_URL })
-    const store = postgresAccounts(db)
-    await store.migrate()
-    const auth = createAuthenticator({ localFirst: { appId: 'my-app' }, accounts: { store, onMerge() {} } })
     const sockets = new WebSocketServer({ noServer: true })
-    const server = createServer((req, res) => (req.url === '/events' ? res.write('a') : res.end()))
-      .on('upgrade', guardUpgrade(auth, (...upgrade) => sockets.handleUpgrade(...upgrade.slice(0, 3), () => {})))
-      .listen(process.env.PORT, 'localhost')`
-    const code = samplesIn(page)[1].code.replace(/^declare .*/m, app)
+    app.get('/events', (req, res) => res.write('a'))
+    server.on('upgrade', guardUpgrade(auth, (...upgrade) => sockets.handleUpgrade(...upgrade.slice(0, 3), () => {})))`
     const { url, terminate, exit } = await start(t, { page, code })
     await once(new WebSocket(url, ['bearer', newDevice().token()]), 'open')
     const events = await fetch(`${url}/events`)

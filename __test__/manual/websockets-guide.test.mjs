@@ -15,9 +15,9 @@ import { createSigner, staticProvider } from '../support/provider.mjs'
 import { samplesIn } from '../support/samples.mjs'
 import { listen } from '../support/server.mjs'
 
-const [pageSample, upgradeSample, messageSample] = samplesIn('docs/guides/websockets.md').map(
-  ({ code }) => transformSync(code, { loader: 'ts', format: 'cjs' }).code,
-)
+const [pageSample, upgradeSample, messageSample] = samplesIn('docs/guides/guards.md')
+  .filter(({ code }) => code.includes('WebSocket'))
+  .map(({ code }) => transformSync(code, { loader: 'ts', format: 'cjs' }).code)
 const signer = await createSigner()
 
 const newAuthenticator = () =>

@@ -8,7 +8,7 @@ import { AUDIENCE, createSigner, ISSUER, staticProvider } from '../support/provi
 
 const ROUNDS = 2500
 
-// The differences that docs/reference/providers.md lists. Each relaxes one rule of jose's, where that rule
+// The differences that docs/specification.md lists. Each relaxes one rule of jose's, where that rule
 // alone has refused the token; all others must still hold.
 function relax(error, { alg, kid }, { nbf, exp }, signer) {
   const isKidEmpty = kid === null || kid === ''

@@ -33,9 +33,13 @@ function buildRecipes() {
     files.set(join(folder, /^\/\/ (\S+)\n/.exec(code)[1]), code)
   }
   files.set(
-    join(folder, 'accounts.ts'),
-    `import { memoryAccounts } from 'local-first-identity/server'
-     export const accounts = { store: memoryAccounts(), onMerge() {} }`,
+    join(folder, 'auth.ts'),
+    `import { createAuthenticator, memoryAccounts, providers } from 'local-first-identity/server'
+     export const auth = createAuthenticator({
+       localFirst: { appId: 'my-app' },
+       providers: [providers.betterAuth({ baseURL: process.env.BETTER_AUTH_URL })],
+       accounts: { store: memoryAccounts(), onMerge() {} },
+     })`,
   )
   const http2 = files
     .get(join(folder, 'fastify.ts'))

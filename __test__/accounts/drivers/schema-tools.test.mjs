@@ -11,7 +11,7 @@ import { pushWithDrizzle, pushWithPrisma } from './schema-tools.mjs'
 
 const ROW = { name: 'a', owner: 'b', format: 1 }
 const sampleWith = (text) =>
-  samplesIn('docs/reference/stores.md').find(({ code }) => code.includes(text)).code
+  samplesIn('docs/guides/accounts.md').find(({ code }) => code.includes(text)).code
 const PRISMA_MODEL = sampleWith('@@map')
 
 async function openPostgres(t, options) {

@@ -1,4 +1,4 @@
-// The hosted-provider guide as it is written: its stand-in, that stand-in's `provider`, and its CORS list.
+// The manual as it is written: the providers guide's stand-in, its `provider`, and the set-up's CORS list.
 import assert from 'node:assert/strict'
 import { execFileSync, spawn } from 'node:child_process'
 import { readFileSync } from 'node:fs'
@@ -13,8 +13,10 @@ import { root, samplesIn } from '../../support/samples.mjs'
 import { listen } from '../../support/server.mjs'
 import { eventually } from './stage.mjs'
 
-const GUIDE = 'docs/guides/hosted-provider.md'
-const [corsSentence] = /CORS must allow[^.]+/.exec(readFileSync(join(root, GUIDE), 'utf8'))
+const GUIDE = 'docs/guides/providers.md'
+const [corsSentence] = /CORS must allow[^.]+/.exec(
+  readFileSync(join(root, 'docs/set-up.md'), 'utf8'),
+)
 const CORS_HEADERS = Array.from(corsSentence.matchAll(/`([\w-]+)`/g), ([, name]) => name)
 
 const sample = (file, port) =>

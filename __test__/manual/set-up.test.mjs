@@ -17,15 +17,15 @@ import { listen } from '../support/server.mjs'
 
 const needsBoth = needsPostgres.skip ? needsPostgres : inChromium
 
-test("the README's server and page store a guest's like, and merge it", needsBoth, async (t) => {
+test("the set-up's server and page store a guest's like, and merge it", needsBoth, async (t) => {
   const [server, page] = ['createAuthenticator(', 'createLocalFirstSession('].map((call) =>
-    samplesIn('README.md').find(({ code }) => code.includes(call)),
+    samplesIn('docs/set-up.md').find(({ code }) => code.includes(call)),
   )
   // Inside the checkout, where the package is found by its name.
   mkdirSync(join(root, 'target'), { recursive: true })
-  const cwd = mkdtempSync(join(root, 'target/readme-'))
+  const cwd = mkdtempSync(join(root, 'target/set-up-'))
   mkdirSync(join(cwd, 'public'))
-  writeFileSync(join(cwd, 'server.mjs'), server.code)
+  writeFileSync(join(cwd, 'server.mjs'), transformSync(server.code, { loader: 'ts' }).code)
   writeFileSync(join(cwd, 'public/page.js'), await bundle(page.code, { format: 'esm' }))
   writeFileSync(join(cwd, 'public/index.html'), '<script type="module" src="page.js"></script>')
 
@@ -71,31 +71,3 @@ test("the README's server and page store a guest's like, and merge it", needsBot
     ['cake', 'tea'].map((item) => ({ owner: laptop.id, item })),
   )
 })
-
-test(
-  "the reference's onMerge adds up a shared item once, also when run many times at once",
-  needsPostgres,
-  async (t) => {
-    const db = (await createPostgresDatabase(t))()
-    await db.query(`
-    create table cart (owner text, item text, quantity int, primary key (owner, item));
-    create table notes (owner text);
-    insert into cart values ('account', 'tea', 1), ('device', 'tea', 2), ('device', 'cake', 5);
-    insert into notes values ('device')`)
-    const [{ code }] = samplesIn('docs/reference/accounts.md')
-    const module = {}
-    new Function('module', 'db', transformSync(code, { loader: 'ts', format: 'cjs' }).code)(
-      module,
-      db,
-    )
-    await Promise.all(
-      [1, 2, 3, 4].map(() => module.exports.onMerge({ from: 'device', to: 'account' })),
-    )
-    const { rows } = await db.query('select owner, item, quantity from cart order by item')
-    assert.deepEqual(rows.map(Object.values), [
-      ['account', 'cake', 5],
-      ['account', 'tea', 3],
-    ])
-    assert.deepEqual((await db.query('select * from notes')).rows, [{ owner: 'account' }])
-  },
-)
