@@ -2,8 +2,8 @@
 import type { BetterAuthClientPlugin } from 'better-auth/client'
 import type { LocalFirstSession } from '../client/session/types.js'
 import { checkOptionNames, checkText, invalidOption, kindOf } from '../common/options.js'
-import { proofSender, type GetProof } from './client-proofs.js'
-import { connectSession } from './client-session.js'
+import { proofSender, type GetProof } from './browser/proofs.js'
+import { connectSession } from './browser/session.js'
 import { ERROR_CODES, PLUGIN_ID, type ErrorCodes } from './wire.js'
 
 /** For `localFirstIdentityClient`, with a session. */

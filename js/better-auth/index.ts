@@ -1,5 +1,4 @@
-import type { AuthContext, BetterAuthPlugin, GenericEndpointContext } from 'better-auth'
-import * as api from 'better-auth/api'
+import type { AuthContext, BetterAuthPlugin } from 'better-auth'
 import {
   checkBoolean,
   checkOptionalFunction,
@@ -10,28 +9,13 @@ import {
 } from '../common/options.js'
 import { checkTimeoutSeconds, DEFAULT_CALLBACK_TIMEOUT_SECONDS } from '../server/async/deadline.js'
 import { createSignUpProofVerifier } from '../server/credentials/sign-up-proof.js'
-import { internalsOf } from '../server/http/internals.js'
+import { accessAccounts, internalsOf } from '../server/http/internals.js'
 import type { Authenticator } from '../server/http/types.js'
-import { admitDirectWrites } from './adapter-guard.js'
-import { checkResetToken, RESET_PATH, verifyByAddress } from './address-binding.js'
-import { checkClaim } from './admission.js'
-import { claimInRequest, recordClaim } from './claim.js'
-import { answerWithProvenId, hidesAccounts, removeEarlierSignUp } from './enumeration.js'
-import { ADDRESS_PATHS, freeAddress } from './first-session.js'
-import { rememberBrowser } from './holder.js'
-import { createIdGate } from './id-gate.js'
-import { install, installationOf } from './installation.js'
-import { connectCookies } from './login-cookie.js'
-import { updateMarker } from './login-marker.js'
-import {
-  clearUsedClaim,
-  OPEN_LINK_PATH,
-  REQUEST_LINK_PATH,
-  storeClaimForLink,
-} from './magic-link.js'
-import { notesOf } from './request-notes.js'
-import { guardReservations, userToReset } from './reservation.js'
-import { passOverCookieCache } from './token-routes.js'
+import { databaseHooks, install } from './install.js'
+import { installationOf } from './installation.js'
+import { createIdGate } from './keep-id/id-gate.js'
+import { routeHooks } from './route-hooks.js'
+import { connectCookies } from './tokens/login-cookie.js'
 import { ERROR_CODES, PLUGIN_ID, type ErrorCodes } from './wire.js'
 
 /** For `localFirstIdentity`. */
@@ -113,69 +97,19 @@ export function localFirstIdentity(
   const cookies = internalsOf(authenticator)?.accounts?.cookies
   const startLogins = cookies && connectCookies(cookies)
 
-  async function beforeRoute(ctx: GenericEndpointContext): Promise<object | undefined> {
-    const { unguarded, accounts } = installationOf(ctx)
-    await accounts?.retryIfDue()
-    await recordClaim(ctx, verify)
-    admitDirectWrites(ctx, rules)
-    verifyByAddress(ctx)
-    if (accounts) guardReservations(ctx, accounts.ids)
-
-    if (hidesAccounts(ctx)) {
-      // Refused before the address is looked up, a known and a new one get the same clear error.
-      const id = await checkClaim(ctx, claimInRequest(ctx), rules)
-      if (id) notesOf(ctx).earlierSignUp = await ctx.context.internalAdapter.findUserById(id)
-    }
-    if (accounts && ADDRESS_PATHS.includes(ctx.path))
-      await freeAddress(unguarded, accounts.ids, ctx)
-    if (ctx.path === RESET_PATH) {
-      const userId = await checkResetToken(ctx, async (user) =>
-        accounts ? userToReset(ctx, accounts.ids, user) : user,
-      )
-      if (userId) await accounts?.beforeNewPassword(userId)
-    }
-    return passOverCookieCache(ctx)
-  }
-
-  async function afterHiddenSignUp(ctx: GenericEndpointContext): Promise<object | undefined> {
-    const { unguarded, accounts } = installationOf(ctx)
-    await removeEarlierSignUp(unguarded, ctx)
-    if (accounts) await rememberBrowser(ctx)
-    return answerWithProvenId(ctx)
-  }
-
   return {
     id: PLUGIN_ID,
     $ERROR_CODES: ERROR_CODES,
     ...({} as Pick<LocalFirstIdentityPlugin, 'schema'>),
     init(context: AuthContext) {
-      const installed = install(context, rules, authenticator)
+      const installation = install(
+        context,
+        rules,
+        () => authenticator && accessAccounts("localFirstIdentity's authenticator", authenticator),
+      )
       startLogins?.(context)
-      return installed
+      return { options: { databaseHooks: databaseHooks(installation) } }
     },
-
-    hooks: {
-      before: [{ matcher: () => true, handler: api.createAuthMiddleware(beforeRoute) }],
-      after: [
-        {
-          matcher: hidesAccounts,
-          handler: api.createAuthMiddleware(afterHiddenSignUp),
-        },
-        {
-          matcher: ({ path }) => path === REQUEST_LINK_PATH,
-          handler: api.createAuthMiddleware(storeClaimForLink),
-        },
-        {
-          matcher: ({ path }) => path === OPEN_LINK_PATH,
-          handler: api.createAuthMiddleware(clearUsedClaim),
-        },
-        {
-          matcher: () => Boolean(cookies),
-          handler: api.createAuthMiddleware(
-            async (ctx) => cookies && updateMarker(ctx, cookies.appId),
-          ),
-        },
-      ],
-    },
+    hooks: routeHooks(verify, cookies?.appId),
   }
 }

@@ -9,10 +9,6 @@ export const JWT_HEADER = 'set-auth-jwt'
 /** With this in its query, `/get-session` also answers with the JWT, in a field of the same name. */
 export const TOKEN_FIELD = 'localFirstToken'
 
-/** Each may end this browser's session at the user's wish. Only `/sign-out` always does. */
-export const WAYS_OUT =
-  /^\/(sign-out|delete-(anonymous-)?user(\/callback)?|revoke-sessions?|multi-session\/revoke)$/
-
 /** A cookie that the page can read. It holds when the session began, or `SIGNED_OUT`. */
 export const markerCookie = (appId: string): string => `${cookiePrefix(appId)}.login`
 

@@ -13,6 +13,8 @@ import { loginName } from './row-format.js'
 export interface SignUpIds {
   /** The one that takes BetterAuth's JWTs. An app may take none. */
   provider: ProviderDefinition | undefined
+  /** Whether the app deletes a closed id's data. */
+  hasOnClose: boolean
   /** Whether `close` has been called on the authenticator. */
   isStopping(): boolean
   /** Not spent, and not refused by `localFirst.accept`. */
@@ -21,6 +23,8 @@ export interface SignUpIds {
   stateOf(id: string): Promise<'free' | 'own' | 'lost'>
   /** Makes the id the account of the user who has it. False if it is closed or another login's. */
   spend(id: string): Promise<boolean>
+  /** As `spend`, but opens no account, so it is not reported as a sign-up. */
+  reserve(id: string): Promise<boolean>
   /**
    * Leaves an id alone that another login's account has, or has absorbed. If `onClose` fails, this
    * still resolves, since the deletion is then pending work.
@@ -49,6 +53,7 @@ export function signUpIds(
 
   return {
     provider: definition,
+    hasOnClose: accounts.context.callbacks.canDelete,
     isStopping: () => shutdown.hasBegun,
     async isFree(id) {
       if ((await reported(() => accounts.ledger.holderOf(id))).kind !== 'free') return false
@@ -62,6 +67,11 @@ export function signUpIds(
       return isClaimedBy(holder, loginName(provider, id)) ? 'own' : 'lost'
     },
     spend: (id) => reported(() => spend(id)),
+    reserve: (id) =>
+      reported(async () => {
+        const login = loginName(provider, id)
+        return (await accounts.find(login)) !== undefined || accounts.claim(login, id)
+      }),
     close: (id) =>
       reported(async () => {
         const login = loginName(provider, id)

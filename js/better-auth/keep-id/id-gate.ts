@@ -1,9 +1,9 @@
 // Asks `accept` and the account store whether a proven id may sign up.
 import type { GenericEndpointContext } from 'better-auth'
-import type { SignUpIds } from '../server/accounts/sign-up-ids.js'
-import { createAcceptCheck, type Accept } from '../server/credentials/accept.js'
-import { refusal, storeUnavailable } from './refusal.js'
-import { notesOf } from './request-notes.js'
+import type { SignUpIds } from '../../server/accounts/sign-up-ids.js'
+import { createAcceptCheck, type Accept } from '../../server/credentials/accept.js'
+import { refusal, storeUnavailable } from '../common/refusal.js'
+import { notesOf } from '../common/request-notes.js'
 
 /**
  * Gives the refusal, if any, and never rejects. A call asks once and keeps the answer, so that it
@@ -33,9 +33,9 @@ export function createIdGate(
   }
 
   return (ctx, id) => {
-    const { verdicts } = notesOf(ctx)
-    const verdict = verdicts.get(id) ?? judge(ctx, id)
-    verdicts.set(id, verdict)
+    const { gateAnswers } = notesOf(ctx)
+    const verdict = gateAnswers.get(id) ?? judge(ctx, id)
+    gateAnswers.set(id, verdict)
     return verdict
   }
 }

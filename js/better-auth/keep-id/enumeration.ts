@@ -2,18 +2,19 @@
 // Only a new address reaches the creation of a user, so nothing that happens there may show.
 import type { GenericEndpointContext } from 'better-auth'
 import * as api from 'better-auth/api'
-import { isRecord } from '../common/options.js'
-import { claimInRequest, type AfterRoute } from './claim.js'
-import { findUser, type Unguarded } from './database.js'
-import { notesOf } from './request-notes.js'
-import { removeReplaceable } from './unused-sign-up.js'
-import { ERROR_CODES, type ErrorCodes } from './wire.js'
+import { isRecord } from '../../common/options.js'
+import { proofInRequest, type AfterRoute } from './proof.js'
+import { findUser, type Storage } from '../common/database.js'
+import { notesOf } from '../common/request-notes.js'
+import { isRoute } from '../routes.js'
+import { removeReplaceable } from '../sign-ups/removal.js'
+import { ERROR_CODES, type ErrorCodes } from '../wire.js'
 
 /** BetterAuth's own condition for a made-up success in place of "this user exists". */
 export function hidesAccounts(ctx: { path?: string; context: GenericEndpointContext['context'] }) {
   const signUp = ctx.context.options.emailAndPassword
   const isProtected = Boolean(signUp?.requireEmailVerification) || signUp?.autoSignIn === false
-  return isProtected && ctx.path === '/sign-up/email'
+  return isProtected && isRoute('signsUpByPassword', ctx.path)
 }
 
 /** BetterAuth turns a 403 from the creation of a user into that same made-up success. */
@@ -23,7 +24,7 @@ export function hiddenRefusal(code: keyof ErrorCodes): Error {
 
 /** A made-up user has a random id, which would tell it from a real one with the proven id. */
 export function answerWithProvenId(ctx: AfterRoute): object | undefined {
-  const id = claimInRequest(ctx)?.id
+  const id = proofInRequest(ctx)?.id
   const { returned } = ctx.context
   if (id === undefined || !isRecord(returned) || !isRecord(returned.user)) return undefined
   return { ...returned, user: { ...returned.user, id } }
@@ -34,7 +35,7 @@ export function answerWithProvenId(ctx: AfterRoute): object | undefined {
  * the first address's verification link would work for a known second address, and fail for a new one.
  */
 export async function removeEarlierSignUp(
-  { context, atomically }: Unguarded,
+  { context, atomically }: Storage,
   ctx: AfterRoute,
 ): Promise<void> {
   const earlier = notesOf(ctx).earlierSignUp

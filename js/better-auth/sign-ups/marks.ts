@@ -2,7 +2,7 @@
 // "No session yet" can't be read from the sessions, since those get deleted. So a mark is written at
 // sign-up and removed at the first session. A user without one counts as having signed in.
 import type { AuthContext } from 'better-auth'
-import { byField, type Database, type StoredUser } from './database.js'
+import { byField, type Database, type StoredUser } from '../common/database.js'
 
 /**
  * `replaceable`: the id's holder may sign up again. `unused`: nobody has signed in. `banned`: a ban

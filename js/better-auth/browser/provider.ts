@@ -1,10 +1,10 @@
 // A BetterAuth client as a session's provider.
 import type { BetterAuthClientPlugin } from 'better-auth/client'
-import { readProviderToken } from '../client/provider-token.js'
-import { systemClock } from '../common/options.js'
-import type { SessionProvider } from '../common/session-wire.js'
-import { pathOf } from './client-proofs.js'
-import { JWT_HEADER, SIGNED_OUT, TOKEN_FIELD } from './wire.js'
+import { readProviderToken } from '../../client/provider-token.js'
+import { systemClock } from '../../common/options.js'
+import type { SessionProvider } from '../../common/session-wire.js'
+import { pathOf } from './proofs.js'
+import { JWT_HEADER, SIGNED_OUT, TOKEN_FIELD } from '../wire.js'
 
 export type ClientParts = Parameters<NonNullable<BetterAuthClientPlugin['getActions']>>
 
@@ -17,7 +17,7 @@ const KEEP_SECONDS = 60
 // How long requests share a call that has not answered yet. It may hang.
 const SHARE_SECONDS = 5
 
-interface Call {
+interface TokenRequest {
   token: Promise<string | null>
   at: number
   keepSeconds: number
@@ -34,7 +34,7 @@ export class BetterAuthProvider implements SessionProvider {
   private token: string | undefined
   /** Whose token that call gave, or `null`. One that is under way may be out of date already. */
   private userId: unknown
-  private last: Call | undefined
+  private last: TokenRequest | undefined
 
   constructor(
     private readonly $fetch: ClientParts[0],
@@ -58,7 +58,7 @@ export class BetterAuthProvider implements SessionProvider {
       this.token = jwt?.token
       return jwt && jwt.token
     })
-    const call: Call = (this.last = { token, at, marker, keepSeconds: SHARE_SECONDS })
+    const call: TokenRequest = (this.last = { token, at, marker, keepSeconds: SHARE_SECONDS })
     token.catch(() => (call.keepSeconds = 0))
     return token
   }
@@ -90,8 +90,8 @@ export class BetterAuthProvider implements SessionProvider {
     return this.marker !== undefined && this.marker !== readMarker(this.markerName)
   }
 
-  /** Whether the app's own look at the session found somebody else. `customSession` may leave out `user`. */
-  isNews(session: { user?: { id?: unknown } } | null): boolean {
+  /** Whether the app's own `getSession` found somebody else. `customSession` may leave out `user`. */
+  showsAnotherUser(session: { user?: { id?: unknown } } | null): boolean {
     const { userId } = this
     if (userId === undefined) return false
     return !session !== !userId || (session?.user?.id ?? userId) !== userId

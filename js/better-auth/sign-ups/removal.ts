@@ -1,7 +1,13 @@
 // Removes a sign-up that nobody has signed in to. The id stays its guest's, so no account is closed,
 // and the app's delete hooks don't run: they would take the guest's data with them.
 import type { AuthContext } from 'better-auth'
-import { byField, findUser, isUserModel, type Database, type StoredUser } from './database.js'
+import {
+  byField,
+  findUser,
+  isUserModel,
+  type Database,
+  type StoredUser,
+} from '../common/database.js'
 import { marksIn } from './marks.js'
 
 /** Removes `user` if the holder of their id may still replace them, and says whether it did. */

@@ -2,8 +2,9 @@
 // It can't see BetterAuth's own cookie, and could not tell a sign-out from an expiry by it either.
 import * as api from 'better-auth/api'
 import * as cookies from 'better-auth/cookies'
-import type { AfterRoute } from './claim.js'
-import { markerCookie, SIGNED_OUT, WAYS_OUT } from './wire.js'
+import type { AfterRoute } from '../keep-id/proof.js'
+import { isRoute } from '../routes.js'
+import { markerCookie, SIGNED_OUT } from '../wire.js'
 
 /** Runs after every route. */
 export async function updateMarker(ctx: AfterRoute, appId: string): Promise<void> {
@@ -31,7 +32,8 @@ const beginning = ({ session }: { session: { createdAt: Date } }): string =>
 async function hasLeft({ path, context }: AfterRoute): Promise<boolean> {
   const { returned, responseHeaders, authCookies, session, internalAdapter } = context
   // A redirect is thrown too.
-  if (!WAYS_OUT.test(path) || (api.isAPIError(returned) && returned.statusCode >= 400)) return false
+  if (!isRoute('maySignOut', path) || (api.isAPIError(returned) && returned.statusCode >= 400))
+    return false
   const set = cookies.parseSetCookieHeader(responseHeaders?.get('set-cookie') ?? '')
   if (set.get(authCookies.sessionToken.name)?.value === '') return true
   // Revoking one's own session leaves its cookie.

@@ -1,43 +1,41 @@
 // A session makes a sign-up final: it can't be replaced any more, and its id is spent.
 import type { GenericEndpointContext, Session } from 'better-auth'
 import * as cookies from 'better-auth/cookies'
-import { isRecord } from '../common/options.js'
-import type { SignUpIds } from '../server/accounts/sign-up-ids.js'
-import { findUser, type StoredUser, type Unguarded } from './database.js'
-import { isHolder } from './holder.js'
+import { isRecord } from '../../common/options.js'
+import type { SignUpIds } from '../../server/accounts/sign-up-ids.js'
+import { findUser, type StoredUser, type Storage } from '../common/database.js'
+import { isSignUpOwner } from './ownership.js'
 import { marksIn } from './marks.js'
-import { refusal, storeUnavailable } from './refusal.js'
-import { notesOf } from './request-notes.js'
-import { notTheHolder } from './reservation.js'
-import { removeUser } from './unused-sign-up.js'
+import { orUnavailable, refusal } from '../common/refusal.js'
+import { notesOf } from '../common/request-notes.js'
+import { isRoute } from '../routes.js'
+import { notTheOwner } from './reservation.js'
+import { removeUser } from './removal.js'
 
 /**
  * Runs once the session is committed and before its token leaves the server. Any earlier, a rollback
  * or a later hook could still refuse the session, and the guest would have lost their id for nothing.
  */
 export async function confirmSession(
-  unguarded: Unguarded,
+  storage: Storage,
   ids: SignUpIds | undefined,
   session: Session & { impersonatedBy?: unknown },
   ctx: GenericEndpointContext | null,
 ): Promise<void> {
-  if (session.impersonatedBy || ctx?.path === '/sign-in/anonymous') return
-  const { context, database } = unguarded
+  if (session.impersonatedBy || isRoute('signsInAnonymously', ctx?.path)) return
+  const { context, database } = storage
   const id = String(session.userId)
   const marks = marksIn(context, database)
   try {
     if (!ids) return void (await marks.take('replaceable', id))
     const isFirst = await marks.isUnused(id)
     const signUp = isFirst && (await findUser(database, id))
-    if (signUp && ctx && !(await isHolder(ctx, signUp))) throw notTheHolder()
+    if (signUp && ctx && !(await isSignUpOwner(ctx, signUp))) throw notTheOwner()
     if (isFirst) await marks.take('replaceable', id)
     // A reservation may have been displaced since the route found it.
     const user = await findUser(database, id)
     if (!user) throw refusal('SIGN_UP_REMOVED')
-    const isOwn = await ids.spend(id).catch((error) => {
-      throw storeUnavailable(context.logger, error)
-    })
-    if (!isOwn) throw await refuseLostId(unguarded, user, ctx)
+    if (!(await orUnavailable(context, ids.spend(id)))) throw await refuseLostId(storage, user, ctx)
     if (isFirst) await marks.take('unused', id)
   } catch (error) {
     if (ctx?.context.newSession?.session.token === session.token) {
@@ -49,9 +47,12 @@ export async function confirmSession(
   }
 }
 
-/** The id was closed, or merged into another account. Only a user with no past is removed unasked. */
+/**
+ * The id was closed, or merged into another account. The user is deleted only if they never signed
+ * in, or a new owner has just verified the address.
+ */
 async function refuseLostId(
-  { context, database, atomically }: Unguarded,
+  { context, database, atomically }: Storage,
   user: StoredUser,
   ctx: GenericEndpointContext | null,
 ): Promise<Error> {
@@ -69,11 +70,9 @@ async function refuseLostId(
   return refusal('ACCOUNT_CLOSED')
 }
 
-export const ADDRESS_PATHS = ['/sign-up/email', '/sign-in/email-otp', '/sign-in/magic-link']
-
 /** Frees the request's address from an unused sign-up whose id is lost, so that the first try works. */
 export async function freeAddress(
-  { context, database, atomically }: Unguarded,
+  { context, database, atomically }: Storage,
   ids: SignUpIds,
   { body }: GenericEndpointContext,
 ): Promise<void> {

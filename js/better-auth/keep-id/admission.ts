@@ -1,14 +1,14 @@
 // Decides whether a user may be created, and with which id.
 import type { GenericEndpointContext } from 'better-auth'
-import { claimInOAuthState, claimInRequest, type Claim } from './claim.js'
-import type { StoredUser } from './database.js'
+import { proofInOAuthState, proofInRequest, type ProofResult } from './proof.js'
+import { isUserModel, type StoredUser } from '../common/database.js'
 import { hidesAccounts } from './enumeration.js'
-import { findClaim } from './holder.js'
+import { findProof } from '../sign-ups/ownership.js'
 import type { IdGate } from './id-gate.js'
-import { OPEN_LINK_PATH } from './magic-link.js'
-import { refusal } from './refusal.js'
-import { notesOf } from './request-notes.js'
-import { reservationInWayOf } from './reservation.js'
+import { refusal } from '../common/refusal.js'
+import { notesOf } from '../common/request-notes.js'
+import { isRoute } from '../routes.js'
+import { reservationInWayOf } from '../sign-ups/reservation.js'
 
 /** Rides on a new user's fields, through the app's hooks, to the adapter. No client can set it. */
 export const ADMISSION = Symbol('local-first admission')
@@ -29,6 +29,13 @@ export interface AdmissionRules {
 
 export type NewUser = Record<string, unknown> & { [ADMISSION]?: Admission }
 
+export type CreateQuery = {
+  model: string
+  data: NewUser
+  select?: string[]
+  forceAllowId?: boolean
+}
+
 const ANY_ID: NewUser = { [ADMISSION]: {} }
 // The id is cleared, since a route may have copied it from the request.
 const ORDINARY_ID: NewUser = { ...ANY_ID, id: undefined }
@@ -46,37 +53,49 @@ export async function admit(
   if (!ctx) return ANY_ID
   notesOf(ctx).createsUser = true
   // A proof sent here would be the admin's own, not the new user's.
-  if (ctx.path === '/admin/create-user' && ctx.context.hasPlugin('admin')) {
+  if (isRoute('createsUserAsAdmin', ctx.path) && ctx.context.hasPlugin('admin')) {
     return ctx.request || ctx.headers ? ORDINARY_ID : ANY_ID
   }
   // Deleted at sign-up, so the proven id waits for the real user.
-  if (ctx.path === '/sign-in/anonymous' && ctx.context.hasPlugin('anonymous')) return ORDINARY_ID
+  if (isRoute('signsInAnonymously', ctx.path) && ctx.context.hasPlugin('anonymous'))
+    return ORDINARY_ID
 
   const displaces = reservationInWayOf(ctx, user)
   // The address's owner may well be its guest, who has opened the mail on another device.
   const required = rules.required && !displaces
-  const whenMissing = ctx.path === OPEN_LINK_PATH ? OTHER_BROWSER : undefined
-  const claim = await findClaim(ctx, user.email)
-  const id = await checkClaim(ctx, claim, { ...rules, required }, whenMissing)
+  const whenMissing = isRoute('opensMagicLink', ctx.path) ? OTHER_BROWSER : undefined
+  const proof = await findProof(ctx, user.email)
+  const id = await checkProof(ctx, proof, { ...rules, required }, whenMissing)
   return { id, [ADMISSION]: { id, isHidden: hidesAccounts(ctx), displaces } }
 }
 
-/** Gives the proven id, if any. Throws for a bad proof, a missing one that is required, or a refused id. */
-export async function checkClaim(
+/** As `admit`, for a row that a route gives to the adapter, past the database hooks. */
+export async function admitDirectWrite(
+  query: CreateQuery,
   ctx: GenericEndpointContext,
-  claim: Claim | undefined,
+  rules: AdmissionRules,
+): Promise<CreateQuery> {
+  const { model, data } = query
+  if (!isUserModel(ctx.context, model) || data[ADMISSION]) return query
+  return { ...query, data: { ...data, ...(await admit(data, ctx, rules)) }, forceAllowId: true }
+}
+
+/** Gives the proven id, if any. Throws for a bad proof, a missing one that is required, or a refused id. */
+export async function checkProof(
+  ctx: GenericEndpointContext,
+  proof: ProofResult | undefined,
   { required, gate }: AdmissionRules,
   whenMissing?: string,
 ): Promise<string | undefined> {
-  if (claim?.error !== undefined) throw refusal('INVALID_PROOF', claim.error)
-  if (!claim && required) throw refusal('PROOF_REQUIRED', whenMissing)
-  const refused = claim && (await gate(ctx, claim.id))
+  if (proof?.error !== undefined) throw refusal('INVALID_PROOF', proof.error)
+  if (!proof && required) throw refusal('PROOF_REQUIRED', whenMissing)
+  const refused = proof && (await gate(ctx, proof.id))
   if (refused) throw refused
-  return claim?.id
+  return proof?.id
 }
 
 /** Has the gate's answer ready, for a route that is about to open a transaction. */
-export async function askAhead(ctx: GenericEndpointContext, gate: IdGate): Promise<void> {
-  const id = (claimInRequest(ctx) ?? (await claimInOAuthState(ctx)))?.id
+export async function askGateEarly(ctx: GenericEndpointContext, gate: IdGate): Promise<void> {
+  const id = (proofInRequest(ctx) ?? (await proofInOAuthState(ctx)))?.id
   if (id !== undefined) await gate(ctx, id)
 }

@@ -1,33 +1,31 @@
 // BetterAuth assumes that an id never passes to another sign-up. A replaced one breaks that, so what
 // was proven for the first address is kept from counting for the second.
-import type { GenericEndpointContext, User } from 'better-auth'
-import { isRecord } from '../common/options.js'
-import { notesOf } from './request-notes.js'
+import type { AuthContext, GenericEndpointContext, User } from 'better-auth'
+import { isRecord } from '../../common/options.js'
+import { notesOf } from '../common/request-notes.js'
+import { isRoute } from '../routes.js'
 
-export const RESET_PATH = '/reset-password'
+export function noteIfUnverified(ctx: GenericEndpointContext, user: User): void {
+  if (!user.emailVerified) notesOf(ctx).unverified.set(user.id, user)
+}
 
 /** Routes find a user by address and later verify them by id. This makes the second step by address. */
-export function verifyByAddress(ctx: GenericEndpointContext): void {
+export function updateByAddress<Updated extends Record<string, unknown>>(
+  ctx: GenericEndpointContext,
+  inner: AuthContext['internalAdapter'],
+  id: string,
+  fields: Partial<User>,
+): Promise<User & Updated> {
   const { unverified } = notesOf(ctx)
-  const inner = ctx.context.internalAdapter
-  ctx.context.internalAdapter = {
-    ...inner,
-    async findUserByEmail(...query) {
-      const found = await inner.findUserByEmail(...query)
-      if (found && !found.user.emailVerified) unverified.set(found.user.id, found.user)
-      return found
-    },
-    updateUser(id, fields) {
-      if (fields.email && fields.email !== unverified.get(id)?.email) unverified.delete(id)
-      const email = fields.emailVerified ? unverified.get(id)?.email : undefined
-      return email ? inner.updateUserByEmail(email, fields) : inner.updateUser(id, fields)
-    },
-  }
+  if (fields.email && fields.email !== unverified.get(id)?.email) unverified.delete(id)
+  const email = fields.emailVerified ? unverified.get(id)?.email : undefined
+  return email ? inner.updateUserByEmail(email, fields) : inner.updateUser(id, fields)
 }
 
 /** Dates a reset token at the sign-up that it is for, which may be replaced before it is stored. */
 export function dateResetToken(token: { value: string }, ctx: GenericEndpointContext | null) {
-  const user = ctx?.path === '/request-password-reset' && notesOf(ctx).unverified.get(token.value)
+  const user =
+    ctx && isRoute('requestsResetLink', ctx.path) && notesOf(ctx).unverified.get(token.value)
   return user ? { data: { createdAt: user.createdAt } } : undefined
 }
 

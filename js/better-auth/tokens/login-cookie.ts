@@ -1,12 +1,12 @@
 // From BetterAuth's session cookie to its JWT, for the authenticator's `cookies` option.
 import type { AuthContext, GenericEndpointContext } from 'better-auth'
 import * as api from 'better-auth/api'
-import { readProviderToken } from '../client/provider-token.js'
-import { invalidOption, systemClock } from '../common/options.js'
-import type { Cookies, LoginSource } from '../server/http/cookies.js'
-import { ExpiringCache } from '../server/async/expiring-cache.js'
+import { readProviderToken } from '../../client/provider-token.js'
+import { invalidOption, systemClock } from '../../common/options.js'
+import type { Cookies, LoginSource } from '../../server/http/cookies.js'
+import { ExpiringCache } from '../../server/async/expiring-cache.js'
 import { jwtOptions, jwtPlugin, sessionToken, type SignedIn } from './jwt-claims.js'
-import { PLUGIN_ID } from './wire.js'
+import { PLUGIN_ID } from '../wire.js'
 
 type FindLogin = (headers: Headers) => Promise<string | null>
 

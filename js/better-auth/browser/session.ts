@@ -1,21 +1,16 @@
 // Tells a session of each way in and out that a BetterAuth client takes.
-import type { LocalFirstSession } from '../client/session/types.js'
-import { invalidOption } from '../common/options.js'
+import type { LocalFirstSession } from '../../client/session/types.js'
+import { invalidOption } from '../../common/options.js'
 import {
   CONNECT,
   PLAIN_FETCH,
   type Connectable,
   type SessionControl,
-} from '../common/session-wire.js'
-import { pathOf, type FetchPlugin } from './client-proofs.js'
-import { BetterAuthProvider, OWN_CALL, type ClientParts } from './client-provider.js'
-import { markerCookie, PLUGIN_ID, WAYS_OUT } from './wire.js'
-
-// Any POST may change who is signed in. These do so by GET too.
-const WAYS_IN = /sign-in|sign-up|verify|callback|impersonat|multi-session\/set-active/
-
-// The other ways out may end only another device's session, or only send a mail.
-const SURE_WAYS_OUT = ['/sign-out', '/revoke-sessions']
+} from '../../common/session-wire.js'
+import { isRoute } from '../routes.js'
+import { pathOf, type FetchPlugin } from './proofs.js'
+import { BetterAuthProvider, OWN_CALL, type ClientParts } from './provider.js'
+import { markerCookie, PLUGIN_ID } from '../wire.js'
 
 const PATH = Symbol('path')
 type Send = (url: string | URL | Request, init?: RequestInit) => Promise<Response>
@@ -54,9 +49,9 @@ export function connectSession(session: LocalFirstSession, audience: string) {
       let sent: Promise<Response> | undefined
       const run = async () => {
         const { ok } = await (sent = send(url, init)).finally(() => provider.invalidate())
-        return ok && (path === '/sign-out' || !(await provider.getToken({ refresh: true })))
+        return ok && (isRoute('signsOut', path) || !(await provider.getToken({ refresh: true })))
       }
-      await control.signOut({ run, isSure: SURE_WAYS_OUT.includes(path) }).catch(() => {})
+      await control.signOut({ run, isSure: isRoute('meansToSignOut', path) }).catch(() => {})
       return sent ?? send(url, init)
     }
   }
@@ -70,8 +65,8 @@ export function connectSession(session: LocalFirstSession, audience: string) {
       // A retry comes with the options as they were left here.
       if (request[OWN_CALL] || request[PATH]) return { url, options }
       const path = (request[PATH] = pathOf(url))
-      if (WAYS_IN.test(path)) await control.beforeSignIn()
-      if (WAYS_OUT.test(path)) {
+      if (isRoute('maySignIn', path)) await control.beforeSignIn()
+      if (isRoute('maySignOut', path)) {
         request.customFetchImpl = asSignOut(path, request.customFetchImpl ?? fetch)
       }
       return { url, options }
@@ -84,11 +79,12 @@ export function connectSession(session: LocalFirstSession, audience: string) {
       // After it, since it may be what stores a bearer token.
       async onSuccess({ request, data }) {
         const path = (request as Marked)[PATH] ?? ''
-        const isNews = path === '/get-session' && provider.isNews(data)
-        if (!isNews && !mayChangeUser(request)) return
+        const hasChanged = isRoute('givesSession', path) && provider.showsAnotherUser(data)
+        if (!hasChanged && !mayChangeUser(request)) return
         const followed = changed()
         // A signed-in user's other calls, such as a change of name, need not wait.
-        if (WAYS_IN.test(path) || session.getSnapshot().status !== 'signed-in') await followed
+        if (isRoute('maySignIn', path) || session.getSnapshot().status !== 'signed-in')
+          await followed
       },
     },
   }
@@ -98,6 +94,6 @@ export function connectSession(session: LocalFirstSession, audience: string) {
 
 function mayChangeUser(request: object): boolean {
   const { [PATH]: path, method } = request as Marked
-  if (path === undefined || path === '/get-session') return false
-  return method !== 'GET' || WAYS_IN.test(path)
+  if (path === undefined || isRoute('givesSession', path)) return false
+  return method !== 'GET' || isRoute('maySignIn', path)
 }

@@ -1,6 +1,6 @@
 import type { AuthContext } from 'better-auth'
 import * as api from 'better-auth/api'
-import { ERROR_CODES, type ErrorCodes } from './wire.js'
+import { ERROR_CODES, type ErrorCodes } from '../wire.js'
 
 const STATUS = {
   PROOF_REQUIRED: 'BAD_REQUEST',
@@ -23,3 +23,9 @@ export function storeUnavailable(logger: AuthContext['logger'], cause: unknown):
   logger.error('local-first-identity: the account store failed', cause)
   return refusal('STORE_UNAVAILABLE')
 }
+
+/** Turns a failure of the account store into that refusal. */
+export const orUnavailable = <Value>(
+  { logger }: Pick<AuthContext, 'logger'>,
+  call: Promise<Value>,
+): Promise<Value> => call.catch((cause: unknown) => Promise.reject(storeUnavailable(logger, cause)))

@@ -1,26 +1,13 @@
 // Adds a proof to the calls of a BetterAuth client that can create a user.
 import type { BetterAuthClientPlugin } from 'better-auth/client'
-import { isRecord } from '../common/options.js'
-import { PROOF_HEADER } from '../common/proof-wire.js'
-import { PLUGIN_ID } from './wire.js'
+import { isRecord } from '../../common/options.js'
+import { PROOF_HEADER } from '../../common/proof-wire.js'
+import { isRoute } from '../routes.js'
+import { PLUGIN_ID } from '../wire.js'
 
 type Proof = string | null | undefined
 export type GetProof = () => Proof | Promise<Proof>
 export type FetchPlugin = NonNullable<BetterAuthClientPlugin['fetchPlugins']>[number]
-
-// These take the proof in the body, which needs no change to an app's CORS settings.
-// `/magic-link/verify` is left out on purpose: a link that someone else sent must not get this id.
-const BODY_PATHS = [
-  '/sign-up/email',
-  '/sign-in/email-otp',
-  '/sign-in/magic-link',
-  '/sign-in/social',
-  '/phone-number/verify',
-  '/one-tap/callback',
-  '/passkey/verify-registration',
-]
-// These refuse unknown fields, or may: they take the header.
-const HEADER_PATHS = ['/siwe/verify', '/sign-in/sso']
 
 // The client's errors for a device that has no secret. A registered user signs in without one.
 const NO_SECRET = ['signed-out', 'storage-unavailable', 'storage-full', 'unreadable-secret']
@@ -31,8 +18,6 @@ const GIVEN = Symbol('given')
 export const pathOf = (url: string): string => url.replace(/\?.*/, '')
 
 export function proofSender(getProof: GetProof, paths: readonly string[]): FetchPlugin {
-  const proofPaths = new Set([...BODY_PATHS, ...HEADER_PATHS, ...paths])
-
   async function proofIfAny(): Promise<Proof> {
     try {
       return await getProof()
@@ -48,7 +33,9 @@ export function proofSender(getProof: GetProof, paths: readonly string[]): Fetch
     // It changes the options in place, since better-auth before 1.7.5 drops a plugin's copy.
     async init(url, options = {}) {
       const path = pathOf(url)
-      if (!proofPaths.has(path)) return { url, options }
+      const takesBody = isRoute('takesProofInBody', path)
+      if (!takesBody && !isRoute('takesProofInHeader', path) && !paths.includes(path))
+        return { url, options }
 
       const request: typeof options & { [GIVEN]?: { body: unknown; headers: unknown } } = options
       const given = (request[GIVEN] ??= { body: request.body, headers: request.headers })
@@ -58,7 +45,7 @@ export function proofSender(getProof: GetProof, paths: readonly string[]): Fetch
       const proofToken = hasOwnProof ? undefined : await proofIfAny()
       if (proofToken == null) return { url, options }
 
-      if (BODY_PATHS.includes(path) && isPlainObject(body)) request.body = { ...body, proofToken }
+      if (takesBody && isPlainObject(body)) request.body = { ...body, proofToken }
       else request.headers = { ...Object.fromEntries(headers), [PROOF_HEADER]: proofToken }
       return { url, options }
     },

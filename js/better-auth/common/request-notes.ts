@@ -6,13 +6,13 @@ export interface RequestNotes {
   /** Whether the call signs someone up, as opposed to changing a user who exists. */
   createsUser: boolean
   /** By id: the refusal, if any, of the app and the account store. */
-  verdicts: Map<string, Promise<Error | undefined>>
+  gateAnswers: Map<string, Promise<Error | undefined>>
   /** By id: users as they were when the route found them by an address that was not verified. */
   unverified: Map<string, User>
   /** Whether a password that the call was given has matched. */
-  showedPassword?: boolean
+  passwordMatched?: boolean
   /** The user whose social account the call has shown. */
-  accountOwner?: string
+  socialAccountOwner?: string
   /** The reservations that the route was not shown. */
   hidden: StoredUser[]
   /** The user who had the proof's id before the route ran. */
@@ -26,7 +26,7 @@ type WithNotes = { [NOTES]?: RequestNotes }
 export function notesOf(ctx: Pick<GenericEndpointContext, 'context'>): RequestNotes {
   return ((ctx.context as WithNotes)[NOTES] ??= {
     createsUser: false,
-    verdicts: new Map(),
+    gateAnswers: new Map(),
     unverified: new Map(),
     hidden: [],
   })

@@ -1,7 +1,7 @@
 import type { AuthContext } from 'better-auth'
 import { invalidOption } from '../common/options.js'
 import type { ProviderDefinition } from '../server/providers/provider.js'
-import { issuerOf, jwtOptions, jwtPlugin, originOf } from './jwt-claims.js'
+import { issuerOf, jwtOptions, jwtPlugin, originOf } from './tokens/jwt-claims.js'
 
 /** Refuses a BetterAuth that would lose a proven id, or let a client forge one. */
 export function checkSetup({ version, options }: AuthContext): void {
