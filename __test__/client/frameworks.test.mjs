@@ -1,4 +1,4 @@
-// Runs the components of docs/guides/browser.md as they stand there: on a server, then in Chromium.
+// Runs the components of docs/guides/session.md as they stand there: on a server, then in Chromium.
 import assert from 'node:assert/strict'
 import { readFileSync } from 'node:fs'
 import { createRequire } from 'node:module'
@@ -13,7 +13,7 @@ import { compileScript, parse } from 'vue/compiler-sfc'
 import { bundle, inChromium, newProfile, openTab, servePage } from '../support/browser.mjs'
 import { ALICE, BOB, fillStorage } from './helpers.mjs'
 
-const docs = readFileSync(new URL('../../docs/guides/browser.md', import.meta.url), 'utf8')
+const docs = readFileSync(new URL('../../docs/guides/session.md', import.meta.url), 'utf8')
 const block = (language) => new RegExp(`\`\`\`${language}\\r?\\n([^]*?)\`\`\``).exec(docs)[1]
 
 const AUTH = `

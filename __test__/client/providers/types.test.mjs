@@ -12,7 +12,7 @@ test(
   "the adapters take the real SDKs' types, as in the guide",
   needsPackage(import.meta.url),
   () => {
-    const { code } = samplesIn('docs/guides/hosted-provider.md').find(({ code }) =>
+    const { code } = samplesIn('docs/guides/session.md').find(({ code }) =>
       code.includes('client/providers'),
     )
     const files = new Map([
