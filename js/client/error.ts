@@ -1,4 +1,4 @@
-/** Why a session, `createLocalFirstAuth` or the secret store refused. Codes are stable; messages are not. */
+/** Why a call of the client failed. Codes are stable, while messages may change. */
 export type ClientErrorCode =
   | 'storage-unavailable'
   | 'storage-full'
@@ -27,7 +27,7 @@ export function secretExists(
   action: string,
   remedy = 'Back it up, then pass { discardSecret: true }',
 ): ClientError {
-  const message = `${action} would drop the stored secret, and its account with it. ${remedy}`
+  const message = `${action} would drop a guest's secret, and their data would be lost. ${remedy}`
   return clientError('secret-exists', message)
 }
 

@@ -1,17 +1,17 @@
 // How a provider's client plugin takes part in a session. Apps don't use this.
 
-/** The user's sign-in, as a session sees it. */
+/** What a session needs from your provider's SDK. */
 export interface SessionProvider {
   /**
-   * The provider's JWT, or `null` if the user is not signed in there. Throw if you can't tell.
-   * `refresh` asks you to pass over a cached token.
+   * Gives the provider's JWT, or `null` if the user is not signed in there. Throw if you can't
+   * tell. It runs for each request, so answer from a cache unless `refresh` is true.
    */
   getToken(options: { refresh: boolean }): Promise<string | null>
-  /** Ends the session at the provider. It must reject if that fails. */
+  /** Signs the user out at the provider. It must reject if that fails, and may leave the page. */
   signOut(): Promise<unknown>
   /** Calls `onChange` after a sign-in or sign-out. Without it, the next request notices. */
   subscribe?: ((onChange: () => void) => unknown) | undefined
-  /** Drops this tab's login, with no redirect, after a sign-out in another tab. */
+  /** Drops this tab's tokens without a redirect, after another tab's sign-out or a closing. */
   forget?: (() => unknown) | undefined
   /**
    * For BetterAuth's client plugin. Read right after `getToken` gave `null`: `true` means that the

@@ -16,8 +16,8 @@ export type UseLocalFirstSessionResult = LocalFirstSessionSnapshot &
   Omit<LocalFirstSession, 'getSnapshot' | 'subscribe'>
 
 /**
- * Renders again when the user changes, in this tab or another. Make the session once, outside
- * components.
+ * Gives the session's snapshot and functions, and renders again when the user changes in any tab.
+ * Make the session once, outside your components.
  *
  * @example
  * const session = createLocalFirstSession({ appId: 'my-app', linkUrl: '/api/link' })
@@ -30,14 +30,14 @@ export const useLocalFirstSession: (session: LocalFirstSession) => UseLocalFirst
   useLocalFirstAuth
 
 /**
- * With a session, it is `useLocalFirstSession`.
+ * Given a session, this is the same hook as `useLocalFirstSession`.
  *
  * @example
  * const { status, id } = useLocalFirstAuth(session)
  */
 export function useLocalFirstAuth(session: LocalFirstSession): UseLocalFirstSessionResult
 /**
- * The same for an app without accounts.
+ * Gives the snapshot and functions of `createLocalFirstAuth`, for an app without accounts.
  *
  * @example
  * const { id, isLoading } = useLocalFirstAuth(device)

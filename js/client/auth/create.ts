@@ -15,8 +15,9 @@ import type { LocalFirstAuth, LocalFirstAuthOptions, LocalFirstAuthSnapshot } fr
 const nameUser = ({ authMode, id }: LocalFirstAuthSnapshot) => `${authMode} ${id}`
 
 /**
- * The user's account on this device: a secret at first, and a provider's sign-in later. Make one
- * for the app. It touches nothing until it is used, so a server may import it.
+ * Keeps the page's secret and signs its tokens, for a server without `accounts`. Other apps use
+ * `createLocalFirstSession`. Make one for the whole app. It touches nothing until it is used, so a
+ * server may import it.
  *
  * @example
  * export const device = createLocalFirstAuth({ appId: 'my-app' })

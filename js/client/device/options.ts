@@ -2,21 +2,21 @@ import { checkBoolean, checkOptionNames } from '../../common/options.js'
 
 /** For `login`, `restore` and `signOut`. */
 export interface DiscardOptions {
-  /** Agrees to drop the stored secret. Without a backup, its account is gone. */
+  /** Agrees to drop the stored secret. Without a backup, that guest's data is then lost. */
   discardSecret?: boolean | undefined
 }
 
 /** For `getProof`. */
 export interface ProofOptions {
-  /** Names the flow, such as `betterauth-signup`. It must differ from the app id. */
+  /** Names the proof's purpose, such as `betterauth-signup`. It must differ from the app id. */
   audience: string
-  /** Default 60. */
+  /** How long the proof lives. Default 60. */
   ttlSeconds?: number | undefined
 }
 
 /** For `getToken`. */
 export interface TokenOptions {
-  /** Gives a new token: it asks the provider anew, or signs anew, whatever is cached. */
+  /** Skips the cached token, and asks the provider again or signs a new one. */
   refresh?: boolean | undefined
 }
 

@@ -11,7 +11,10 @@ import {
   trimStart,
 } from '../text.js'
 
-/** 43 characters of base64url, as people store them, or the 32 bytes themselves. */
+/**
+ * 43 characters of base64url, or the 32 bytes themselves. Text may also have Jazz's `jazz-auth-v1:`
+ * prefix, surrounding whitespace, `=` padding or the standard base64 alphabet.
+ */
 export type Secret = string | Uint8Array
 
 export const SECRET_BYTES = 32
@@ -23,7 +26,7 @@ const BLANK = /[\s\u0085]/
 const WHITESPACE = /[^\S\ufeff]|\u0085/
 
 /**
- * Makes a new account: 32 random bytes as base64url. React Native needs a polyfill for
+ * Makes a new guest's secret: 32 random bytes as base64url. React Native needs a polyfill for
  * `crypto.getRandomValues`, and throws without one.
  *
  * @example

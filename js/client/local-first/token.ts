@@ -23,7 +23,8 @@ const normalizeAudience = (name: string): string =>
 
 /**
  * Signs a token with a secret's key, byte for byte as the addon and Jazz do. Most apps leave this
- * to `getToken` and `getProof` of `createLocalFirstAuth`.
+ * to the session's `getToken` and `getProof`. By default, a server refuses a token that lives more
+ * than an hour.
  *
  * @example
  * const proofToken = mintLocalFirstToken(otherSecret, 'my-app-merge', 60)

@@ -8,7 +8,7 @@ import { createPasskey, isText, readUserHandle } from './webauthn.js'
 export interface BrowserPasskeyBackupOptions {
   /** The name that the passkey prompt shows. */
   appName: string
-  /** The page's host (the default) or a parent domain. Passkeys made for one work for no other. */
+  /** The page's host (the default) or a parent domain. A passkey works only for this name. */
   appHostname?: string | undefined
 }
 

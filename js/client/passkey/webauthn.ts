@@ -65,7 +65,7 @@ export async function readUserHandle(rpId: string | undefined): Promise<Uint8Arr
   }
   const userHandle = new Uint8Array(response.userHandle ?? [])
   if (userHandle.length !== SECRET_BYTES || isText(userHandle)) {
-    throw new PasskeyBackupError('invalid-credential', 'This passkey holds no account backup')
+    throw new PasskeyBackupError('invalid-credential', 'This passkey is not a backup of a secret')
   }
   return userHandle
 }

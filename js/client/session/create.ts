@@ -16,8 +16,9 @@ import type { LocalFirstSession, LocalFirstSessionOptions } from './types.js'
 import { snapshotOf } from './view.js'
 
 /**
- * One user from their first visit on: a guest at first, linked to an account by any sign-in. Make
- * one for the app. It touches nothing until it is used, so a server may import it.
+ * Makes each visitor a guest, puts the right token on their requests, and follows every sign-in and
+ * sign-out. Make one for the whole app. It touches nothing until it is used, so a server may import
+ * it.
  *
  * @example
  * export const session = createLocalFirstSession({ appId: 'my-app', linkUrl: '/api/link' })

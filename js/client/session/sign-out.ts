@@ -36,7 +36,7 @@ export async function restore(session: Session, secret: string, discard: boolean
   const { record, key, tab, storeError } = before
   if (key?.secret !== secret) {
     if (key && record.aside)
-      throw secretExists('restore', 'That guest is set aside; sign out first')
+      throw secretExists('restore', 'That guest was not merged; sign out first')
     if (!discard && (storeError || guestOf(before))) throw storeError ?? secretExists('restore')
   }
   const discarded = discard ? discardableId(before) : undefined

@@ -154,5 +154,5 @@ export async function getProof(session: Session, options: ProofOptions, isForSig
   if (guest) return sign(guest)
   // Where a user's session has ended or the store is broken, whoever signs up needs an id too.
   if (isForSignUp) return sign(await openDeviceKey(generateSecret()))
-  throw session.state.storeError ?? clientError('signed-out', 'Only a guest has a secret to prove')
+  throw session.state.storeError ?? clientError('signed-out', 'Only a guest can make a proof')
 }

@@ -40,13 +40,13 @@ export class BrowserAuthSecretStore implements AuthSecretStore {
     await this.write(text)
   }
 
-  /** Removes the stored value. Without a backup, the account is gone. */
+  /** Removes the stored value. Without a backup, that guest's data is then lost. */
   async clearSecret(): Promise<void> {
     releaseCreateLock(this.slot)
     await this.write(null)
   }
 
-  /** The stored secret, or a new one. Tabs that ask at once get the same. */
+  /** Gives the stored secret, or stores a new one. Tabs that ask at once get the same secret. */
   async getOrCreateSecret(): Promise<string> {
     return getOrCreate(this.slot)
   }
