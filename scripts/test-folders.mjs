@@ -3,6 +3,7 @@
 /** By the start of a path; the longest that fits counts. The values are under __test__. */
 export const TESTS_OF = {
   'README.md': ['manual'],
+  'CONTRIBUTING.md': ['manual/links'],
   docs: ['manual'],
   src: ['local-first', 'providers', 'issuer'],
   'js/addon': ['local-first', 'package/loader'],

@@ -9,7 +9,7 @@ import { checkText } from '../common/options.js'
 export type Secret = string | Uint8Array
 
 /**
- * Makes a new account: 32 random bytes as base64url. Whoever holds it is that user.
+ * Makes a new guest's secret: 32 random bytes as base64url. Whoever holds it is that guest.
  *
  * @example
  * const secret = generateSecret()
@@ -39,7 +39,7 @@ export function getPublicKeyBase64url(secret: Secret): string {
 }
 
 /**
- * The id of the account that a local-first user founds in one app, in Jazz alpha.54 and later.
+ * The id of the Jazz account that a guest founds in one app, in Jazz alpha.54 and later.
  * Write a UUID with hyphens and nothing around it: jazz-tools hashes its other spellings as text.
  *
  * @example
