@@ -16,6 +16,7 @@ import { notesOf } from './common/request-notes.js'
 import { admitDirectWrite, askGateEarly, type CreateQuery } from './keep-id/admission.js'
 import { isRoute } from './routes.js'
 import { noteIfUnverified, updateByAddress } from './sign-ups/address-binding.js'
+import { escapeIdentifier } from './sign-ups/marks.js'
 import { refuseStrangersCredential, showFoundUser } from './sign-ups/reservation.js'
 import { jwtPlugin } from './tokens/jwt-claims.js'
 import { amendTokens, isTokenRoute } from './tokens/token-routes.js'
@@ -34,6 +35,8 @@ export function checkMethods({ adapter, internalAdapter, password }: AuthContext
     ['internalAdapter', internalAdapter, 'findAccountOwnerByKey createSession findSession'],
     ['internalAdapter', internalAdapter, 'deleteSession deleteUserSessions findVerificationValue'],
     ['internalAdapter', internalAdapter, 'createVerificationValue deleteVerificationByIdentifier'],
+    ['internalAdapter', internalAdapter, 'consumeVerificationValue reserveVerificationValue'],
+    ['internalAdapter', internalAdapter, 'updateVerificationByIdentifier'],
     ['password', password, 'verify'],
     ['better-auth', betterAuth, 'getCurrentAdapter'],
     ['better-auth/api', api, 'getOAuthState addOAuthServerContext getEndpoints getSession'],
@@ -164,6 +167,10 @@ function patchedTransaction(installation: Installation): Adapter['transaction'] 
 
 function wrapInternalAdapter(installation: Installation, inner: InternalAdapter): InternalAdapter {
   const { deletion, accounts } = installation
+  const escaped = <Row extends { identifier: string }>(row: Row): Row => ({
+    ...row,
+    identifier: escapeIdentifier(row.identifier),
+  })
   return {
     ...inner,
     deleteUser: (id) => deletion.deleteUser(inner, id),
@@ -171,6 +178,15 @@ function wrapInternalAdapter(installation: Installation, inner: InternalAdapter)
       await accounts?.retirement.beforeNewPassword(id)
       return inner.updatePassword(id, hash)
     },
+    // The plugin writes its own verification values through the adapter, so these never reach them.
+    createVerificationValue: (row) => inner.createVerificationValue(escaped(row)),
+    reserveVerificationValue: (row) => inner.reserveVerificationValue(escaped(row)),
+    findVerificationValue: (name) => inner.findVerificationValue(escapeIdentifier(name)),
+    consumeVerificationValue: (name) => inner.consumeVerificationValue(escapeIdentifier(name)),
+    updateVerificationByIdentifier: (name, fields) =>
+      inner.updateVerificationByIdentifier(escapeIdentifier(name), fields),
+    deleteVerificationByIdentifier: (name) =>
+      inner.deleteVerificationByIdentifier(escapeIdentifier(name)),
   }
 }
 

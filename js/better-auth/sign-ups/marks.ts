@@ -2,7 +2,7 @@
 // "No session yet" can't be read from the sessions, since those get deleted. So a mark is written at
 // sign-up and removed at the first session. A user without one counts as having signed in.
 import type { AuthContext } from 'better-auth'
-import { byField, type Database, type StoredUser } from '../common/database.js'
+import type { Database, Query, StoredUser } from '../common/database.js'
 
 /**
  * `replaceable`: the id's holder may sign up again. `unused`: nobody has signed in. `banned`: a ban
@@ -27,7 +27,24 @@ export interface Marks extends MarkStore {
 // A year, since MySQL's timestamps end in 2038.
 const KEPT_SECONDS = 365 * 24 * 60 * 60
 
-const keyOf = (mark: Mark, id: string): string => `local-first-identity:v1:${mark}:${id}`
+/** Each of the plugin's verification values has a name that begins with this. */
+const PREFIX = 'local-first-identity:'
+
+const keyOf = (mark: Mark, id: string): string => `${PREFIX}v1:${mark}:${id}`
+
+// A database such as MySQL ignores letter case, accents and invisible characters, and so does this.
+let collator: Intl.Collator | undefined
+
+/**
+ * Some versions of BetterAuth store, use up or delete a verification value under the bare text that a
+ * visitor sent, such as a phone number. This gives any name that begins like ours another beginning.
+ */
+export function escapeIdentifier(name: string): string {
+  const { compare } = (collator ??= new Intl.Collator('en', { sensitivity: 'base' }))
+  // U+FFFF sorts after every other character.
+  const beginsLikeOurs = compare(name, PREFIX) >= 0 && compare(name, `${PREFIX}\uffff`) < 0
+  return beginsLikeOurs ? `escaped:${name}` : name
+}
 
 export function putVerification(database: Database, identifier: string, value: string) {
   const now = new Date()
@@ -57,7 +74,14 @@ function markStore({ tables, secondaryStorage }: AuthContext, database: Database
       take: async (mark, id) => Boolean(await secondaryStorage.getAndDelete(keyOf(mark, id))),
     }
   }
-  const row = (mark: Mark, id: string) => byField('verification', 'identifier', keyOf(mark, id))
+  // By the value too, since a phone code may have been stored under such a name by an earlier release.
+  const row = (mark: Mark, id: string): Query => ({
+    model: 'verification',
+    where: [
+      { field: 'identifier', value: keyOf(mark, id) },
+      { field: 'value', value: 'true' },
+    ],
+  })
   return {
     put: (mark, id) => putVerification(database, keyOf(mark, id), 'true'),
     has: async (mark, id) => Boolean(await database.findOne(row(mark, id))),
