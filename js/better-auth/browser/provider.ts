@@ -56,7 +56,8 @@ export class BetterAuthProvider implements SessionProvider {
       this.userId = jwt && jwt.claims.sub
       this.marker = marker
       this.token = jwt?.token
-      return jwt && jwt.token
+      // To the session, a user of BetterAuth's anonymous plugin has not signed in.
+      return jwt && jwt.claims.isAnonymous !== true ? jwt.token : null
     })
     const call: TokenRequest = (this.last = { token, at, marker, keepSeconds: SHARE_SECONDS })
     token.catch(() => (call.keepSeconds = 0))

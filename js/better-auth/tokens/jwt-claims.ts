@@ -1,6 +1,7 @@
 // BetterAuth's JWT, with what the API must know before it links a device to it.
 import type { AuthContext, GenericEndpointContext } from 'better-auth'
 import * as jwt from 'better-auth/plugins/jwt'
+import { isAnonymous } from '../anonymous/detect.js'
 
 export type SignedIn = NonNullable<GenericEndpointContext['context']['session']>
 
@@ -21,19 +22,16 @@ export const issuerOf = (context: AuthContext): string | undefined =>
 export async function sessionToken(
   ctx: GenericEndpointContext,
   signedIn: SignedIn,
-  marksAnonymous: boolean,
   signed?: string,
 ): Promise<string> {
   const options = jwtOptions(ctx.context)
   const define = options?.jwt?.definePayload
   const admin: unknown = signedIn.session.impersonatedBy
-  const claims = {
-    // RFC 8693's name for "someone else is acting as this user".
-    ...(admin ? { act: { sub: String(admin) } } : {}),
-    ...(marksAnonymous && define && signedIn.user.isAnonymous ? { isAnonymous: true } : {}),
-  }
-  if (signed && Object.keys(claims).length === 0) return signed
-  const payload = { ...claims, ...(define ? await define(signedIn) : signedIn.user) }
+  // RFC 8693's name for "someone else is acting as this user".
+  const actor = admin ? { act: { sub: String(admin) } } : {}
+  const anonymity = (await isAnonymous(ctx.context, signedIn.user)) && { isAnonymous: true }
+  if (signed && !admin && !anonymity) return signed
+  const payload = { ...actor, ...(define ? await define(signedIn) : signedIn.user), ...anonymity }
   return jwt.getJwtToken(ctx, {
     ...options,
     jwt: { ...options?.jwt, definePayload: () => payload },

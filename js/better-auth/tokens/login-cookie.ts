@@ -83,7 +83,7 @@ function tokenCache(): (ctx: GenericEndpointContext, signedIn: SignedIn) => Prom
     const kept = tokens.get(key, now)
     if (kept) return kept
 
-    const token = await sessionToken(ctx, signedIn, true)
+    const token = await sessionToken(ctx, signedIn)
     const life = Number(readProviderToken('The jwt plugin', token)?.claims.exp) - now
     tokens.set(key, token, now, Math.min(life / 2, KEEP_SECONDS))
     return token

@@ -26,9 +26,8 @@ export async function amendTokens(ctx: AfterRoute): Promise<object | undefined> 
   const installation = installationOf(ctx) as Installation | undefined
   const { session, returned, responseHeaders } = ctx.context
   if (!installation || !session || api.isAPIError(returned)) return undefined
-  const hasAccounts = Boolean(installation.accounts)
   const body = isRecord(returned) ? returned : {}
-  const tokenFor = (signed?: string) => sessionToken(ctx, session, hasAccounts, signed)
+  const tokenFor = (signed?: string) => sessionToken(ctx, session, signed)
   if (isRoute('givesToken', ctx.path)) {
     return typeof body.token === 'string'
       ? { ...body, token: await tokenFor(body.token) }
@@ -37,6 +36,6 @@ export async function amendTokens(ctx: AfterRoute): Promise<object | undefined> 
   const signed = responseHeaders?.get(JWT_HEADER)
   const token = signed ? await tokenFor(signed) : undefined
   if (token) ctx.setHeader(JWT_HEADER, token)
-  if (!hasAccounts || !isPageAsking(ctx)) return undefined
+  if (!installation.accounts || !isPageAsking(ctx)) return undefined
   return { ...body, [TOKEN_FIELD]: token ?? (await tokenFor()) }
 }

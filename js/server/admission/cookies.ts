@@ -1,7 +1,7 @@
 // Whom a login's cookie names. It is stricter than a bearer token, since no page chose to send it.
 import { isOutage, reject, type AuthResult } from '../../common/result.js'
 import { findAccount, loginOf } from '../accounts/logins.js'
-import type { Caller } from '../credentials/callers.js'
+import { refuseMode, type Caller } from '../credentials/callers.js'
 import { admit, type AdmissionSettings } from './admit.js'
 import type { Guard } from './guard-options.js'
 
@@ -32,6 +32,10 @@ async function admitLogin(caller: Caller, guard: Guard, settings: AdmissionSetti
   if (caller.kind === 'refused') return caller.result
   if (caller.kind !== 'token' || caller.result.provider === null) {
     return reject('invalid-credential', "The login's cookie must hold a provider's token")
+  }
+  // Refused before `findAccount`, which would give this user an account and report a sign-up.
+  if (caller.result.authMode === 'anonymous' && !guard.allow.includes('anonymous')) {
+    return refuseMode(caller)
   }
   const accounts = settings.accounts!
   let account = accounts.cached(loginOf(caller))
