@@ -305,10 +305,9 @@ test('a set-up that could not retire secrets fails at start', async (t) => {
 })
 
 test("a provider that would refuse BetterAuth's JWTs is named at start", async (t) => {
+  const remoteKeys = { remoteUrl: 'https://keys.example/jwks', keyPairConfig: { alg: 'EdDSA' } }
   const faults = [
-    [{ basePath: '/auth' }, /jwksUrl: 'http:\/\/localhost:3000\/auth\/jwks'/],
-    [{ jwt: { jwks: { jwksPath: '/keys' } } }, /jwksUrl: '.*\/api\/auth\/keys'/],
-    [{ disabledPaths: ['/jwks'] }, /'\/jwks' out of disabledPaths/],
+    [{ jwt: { jwks: remoteKeys } }, /jwksUrl: 'https:\/\/keys\.example\/jwks'/],
     [{ jwt: { jwt: { issuer: 'urn:app' } } }, /issuer: 'urn:app'/],
     [{ jwt: { jwt: { audience: ['api'] } } }, /audience: 'api'/],
   ]

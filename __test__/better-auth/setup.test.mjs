@@ -36,11 +36,15 @@ test('a BetterAuth older than 1.7 fails at start', async (t) => {
     const plugins = [{ id: 'version', init: () => ({ context: { version } }) }]
     return betterAuth({ baseURL: BASE_URL, plugins: [...plugins, localFirstIdentity()] }).$context
   }
-  t.mock.method(console, 'warn', () => {})
-  for (const version of ['1.6.30', '0.8.0', undefined]) {
+  const warn = t.mock.method(console, 'warn', () => {})
+  for (const version of ['1.6.30', '1.7.0-beta.2', '1.7.0-rc.1', '0.8.0', undefined]) {
     await assert.rejects(startAs(version), { code: 'invalid-option', message: /1\.7 or later/ })
   }
-  for (const version of ['1.7.0-rc.1', '1.10.0', '2.0.0']) await startAs(version)
+  for (const version of ['1.7.0', '1.7.1-beta.1', '1.10.0', '2.0.0']) await startAs(version)
+  const warnings = warn.mock.calls.map((call) => String(call.arguments[0]))
+  assert.deepEqual(warnings.join().match(/supports better-auth 1\.x, and this is [\d.]+/g), [
+    'supports better-auth 1.x, and this is 2.0.0',
+  ])
 })
 
 for (const [database, open] of DATABASES) {

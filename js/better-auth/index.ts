@@ -15,6 +15,7 @@ import { databaseHooks, install } from './install.js'
 import { installationOf } from './installation.js'
 import { createIdGate } from './keep-id/id-gate.js'
 import { routeHooks } from './route-hooks.js'
+import { connectKeys } from './tokens/keys.js'
 import { connectCookies } from './tokens/login-cookie.js'
 import { ERROR_CODES, PLUGIN_ID, type ErrorCodes } from './wire.js'
 
@@ -94,7 +95,9 @@ export function localFirstIdentity(
     (ctx) => installationOf(ctx).accounts?.ids,
   )
   const rules = { required, gate }
-  const cookies = internalsOf(authenticator)?.accounts?.cookies
+  const internals = internalsOf(authenticator)
+  const startKeys = internals && connectKeys(internals)
+  const cookies = internals?.accounts?.cookies
   const startLogins = cookies && connectCookies(cookies)
 
   return {
@@ -107,6 +110,7 @@ export function localFirstIdentity(
         rules,
         () => authenticator && accessAccounts("localFirstIdentity's authenticator", authenticator),
       )
+      startKeys?.(context, installation.accounts?.ids.provider)
       startLogins?.(context)
       return { options: { databaseHooks: databaseHooks(installation) } }
     },

@@ -3,16 +3,27 @@ import { invalidOption } from '../common/options.js'
 import type { ProviderDefinition } from '../server/providers/provider.js'
 import { issuerOf, jwtOptions, jwtPlugin, originOf } from './tokens/jwt-claims.js'
 
-/** Refuses a BetterAuth that would lose a proven id, or let a client forge one. */
-export function checkSetup({ version, options }: AuthContext): void {
-  // Before 1.7 a client can write the OAuth state's `serverContext`. The plugin's files import
-  // BetterAuth as a namespace, so that an export which it lacks can't hide this message.
+/**
+ * Before 1.7.0 a client can write the OAuth state that holds a proven id. The plugin's files import
+ * BetterAuth as a namespace, so that an export which an old version lacks can't hide this message.
+ */
+function checkVersion({ version, logger }: AuthContext): void {
   const [major = 0, minor = 0] = String(version).split('.').map(Number)
-  if (!(major > 1 || (major === 1 && minor >= 7))) {
+  const isOlder = !(major > 1 || (major === 1 && minor >= 7)) || version.startsWith('1.7.0-')
+  if (isOlder) {
     throw invalidOption(
-      `localFirstIdentity needs better-auth 1.7 or later, not ${version ?? 'an older one'}`,
+      `localFirstIdentity needs a release of better-auth 1.7 or later, not ${version ?? 'an older one'}`,
     )
   }
+  // `checkMethods` refuses one that lacks what the plugin calls.
+  if (major > 1)
+    logger.warn(`local-first-identity supports better-auth 1.x, and this is ${version}`)
+}
+
+/** Refuses a BetterAuth that would lose a proven id, or let a client forge one. */
+export function checkSetup(context: AuthContext): void {
+  checkVersion(context)
+  const { options } = context
   if (options.advanced?.database?.generateId === 'serial') {
     throw invalidOption(
       "localFirstIdentity can't keep ids with advanced.database.generateId: 'serial', since a local-first id is a UUID; use 'uuid' or the default",
@@ -40,12 +51,9 @@ export function checkProvider(context: AuthContext, { rules, keys }: ProviderDef
     complain(`give it audience: '${audiences[0]}'`)
   }
 
-  if (Array.isArray(keys) || keys.discoveredIssuers) return
-  if (keys.addresses.some((address) => address.origin !== origin)) return
-  const path = jwks?.jwksPath ?? '/jwks'
-  const url = jwks?.remoteUrl ?? context.baseURL + path
-  if (!keys.addresses.some(({ href }) => href === url)) complain(`give it jwksUrl: '${url}'`)
-  else if (!jwks?.remoteUrl && context.options.disabledPaths?.includes(path)) {
-    complain(`take '${path}' out of disabledPaths`)
-  }
+  // The plugin hands the authenticator any keys but those at a `remoteUrl`.
+  const url = jwks?.remoteUrl
+  if (!url || Array.isArray(keys) || keys.discoveredIssuers) return
+  const asksBetterAuth = keys.addresses.every((it) => it.origin === origin && it.href !== url)
+  if (asksBetterAuth) complain(`give it jwksUrl: '${url}'`)
 }

@@ -41,7 +41,9 @@ export function createAuthenticator(options: AuthenticatorOptions): Authenticato
   }
   const reader = new CredentialReader(config)
   const access = config.accounts && createAccountAccess(config.accounts, reader, config)
-  const internals = { appId: localFirst?.appId, clock, signals, shutdown, accounts: access }
+  const keySources = new Map(providers.map((each, index) => [each, reader.keySources[index]]))
+  const appId = localFirst?.appId
+  const internals = { appId, clock, signals, shutdown, accounts: access, keySources }
 
   // Not async: most calls wait for nothing, and each further promise would show in a cache hit.
   function check(credential: unknown, context: CheckContext): AuthResult | Promise<AuthResult> {

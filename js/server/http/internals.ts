@@ -9,6 +9,8 @@ import type { SignUpIds } from '../accounts/sign-up-ids.js'
 import type { RecheckSignals } from '../admission/recheck-signals.js'
 import type { Shutdown } from '../async/shutdown.js'
 import type { Clock } from '../credentials/clock.js'
+import type { KeySource } from '../keys/key-source.js'
+import type { ProviderDefinition } from '../providers/provider.js'
 import type { Cookies } from './cookies.js'
 
 export type { EndWrite }
@@ -34,6 +36,8 @@ export interface Internals {
   signals: RecheckSignals
   shutdown: Shutdown
   accounts: AccountAccess | undefined
+  /** A provider with static keys has no source. */
+  keySources: ReadonlyMap<ProviderDefinition, KeySource | undefined>
 }
 
 // Registered, because the plugin's ES module has its own copy of this file.

@@ -12,6 +12,7 @@ const WITHOUT_INTERNALS: Internals = {
   signals: new RecheckSignals(),
   shutdown: new Shutdown(),
   accounts: undefined,
+  keySources: new Map(),
 }
 
 // Enough for a WebSocket's closing handshake. The id of one that takes longer is left as pending work.

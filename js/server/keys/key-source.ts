@@ -2,9 +2,11 @@
 import type { KeyReport } from '../../addon/native.js'
 import type { Report } from '../../common/events.js'
 import { isEdge } from '../../common/runtime.js'
+import { withinSeconds } from '../async/deadline.js'
 import { SharedWork } from '../async/shared-work.js'
+import { readLocalKeys, type LocalKeys } from './local.js'
 import { Pauses, since } from './pauses.js'
-import { fetchKeys, type RemoteKeys } from './remote.js'
+import { fetchKeys, type RemoteKeys, type TakeKeys } from './remote.js'
 
 /** Leaves a fifth of the cache time for the refresh and its retries. */
 const REFRESH_AT = 0.8
@@ -27,6 +29,10 @@ export class KeySource {
   changedAt = 0
   /** Why the last fetch failed, if it did. */
   failure: Error | undefined
+  /** Set by a provider that runs in this process. Its addresses are then not asked. */
+  local: LocalKeys | undefined
+  /** Set while such a provider is starting. A fetch waits for it, since it may set `local`. */
+  providerStart: Promise<void> | undefined
 
   #fetchedAt = -Infinity
   #failedAt = -Infinity
@@ -105,12 +111,23 @@ export class KeySource {
         (this.#newestEnded = Math.max(this.#newestEnded, number)) === number
       const take = (reply: string, address: string) => isNewest() && this.#take(reply, address)
       return (
-        fetchKeys(this.remote, this.#pauses, take)
+        this.#load(take)
           .catch((error: Error) => void (isNewest() && this.#fail(error)))
           // Only a broken `now` option gets here, and each request reports that itself.
           .catch(() => {})
       )
     })
+  }
+
+  async #load(take: TakeKeys): Promise<void> {
+    const { remote, providerStart } = this
+    if (providerStart) {
+      // A provider that never starts here may still answer at its address.
+      await Promise.resolve(withinSeconds(remote.timeoutSeconds, providerStart)).catch(() => {})
+      this.providerStart = undefined
+    }
+    if (this.local) return readLocalKeys(this.local, remote.timeoutSeconds, take)
+    return fetchKeys(remote, this.#pauses, take)
   }
 
   #isTooStale(now: number): boolean {
@@ -138,7 +155,7 @@ export class KeySource {
   }
 
   #isPaused(): boolean {
-    return this.remote.addresses.every((address) => this.#pauses.holds(address))
+    return !this.local && this.remote.addresses.every((address) => this.#pauses.holds(address))
   }
 
   #take(reply: string, address: string): void {

@@ -15,12 +15,10 @@ export interface RemoteKeys extends DownloadRules {
   staleSeconds: number
 }
 
+export type TakeKeys = (reply: string, address: string) => void
+
 /** Hands each reply to `take` until it doesn't throw. Rejects with every address's failure. */
-export async function fetchKeys(
-  remote: RemoteKeys,
-  pauses: Pauses,
-  take: (reply: string, address: string) => void,
-): Promise<void> {
+export async function fetchKeys(remote: RemoteKeys, pauses: Pauses, take: TakeKeys): Promise<void> {
   const failures: string[] = []
   let cause: unknown
   for (const address of remote.addresses) {
