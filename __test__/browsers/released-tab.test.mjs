@@ -1,15 +1,13 @@
 // After an app's update, a tab that was opened before it goes on running the last release.
 import assert from 'node:assert/strict'
-import { join } from 'node:path'
 import { test } from 'node:test'
-import { bundle } from '../support/browser.mjs'
 import { eventually } from '../support/eventually.mjs'
 import { chromium } from '../support/puppeteer.mjs'
+import { released } from './released.mjs'
 import {
   callsOf,
   guestOf,
   notesOf,
-  PAGE,
   shows,
   signIn,
   signOut,
@@ -17,15 +15,6 @@ import {
   startSite,
   visitorOf,
 } from './site.mjs'
-
-const client = join(import.meta.dirname, 'released-client.txt')
-const released = await bundle(PAGE, {
-  alias: {
-    'local-first-identity/client': client,
-    'local-first-identity/better-auth/client': client,
-  },
-  loader: { '.txt': 'js' },
-})
 
 test('a tab of the last release and a new one follow each other', chromium.needed, async (t) => {
   const site = await startSite(t, { released })

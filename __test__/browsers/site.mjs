@@ -9,6 +9,7 @@ import { linkAccount, requireAuth } from 'local-first-identity/express'
 import { createAuthenticator, memoryAccounts, providers } from 'local-first-identity/server'
 import { bundle } from '../support/browser.mjs'
 import { eventually } from '../support/eventually.mjs'
+import { listenSecurely } from '../support/https.mjs'
 import { listen } from '../support/server.mjs'
 
 /** `app.calls` lists the callbacks that have begun. With `app.stalls` set, none of them ends. */
@@ -36,10 +37,15 @@ const script = await bundle(PAGE)
 
 export const ALICE = { name: 'Alice', email: 'alice@example.com', password: 'a long password' }
 
-/** Serves the page at `/`, and each of `scripts` as a page under its own name. */
-export async function startSite(t, scripts) {
+/**
+ * Serves the page at `/`, and each of `scripts` as a page under its own name. Over HTTPS, the site
+ * is a subdomain of app.localhost. The other options go to the authenticator.
+ */
+export async function startSite(t, scripts, { isHttps, ...options } = {}) {
   const app = express()
-  const url = (await listen(t, app)).url.replace('127.0.0.1', 'localhost')
+  const url = isHttps
+    ? `https://shop.app.localhost:${await listenSecurely(t, app)}`
+    : (await listen(t, app)).url.replace('127.0.0.1', 'localhost')
   const notes = []
   const auth = createAuthenticator({
     localFirst: { appId: 'my-app' },
@@ -53,6 +59,7 @@ export async function startSite(t, scripts) {
       },
     },
     cookies: true,
+    ...options,
   })
   const authServer = betterAuth({
     baseURL: url,
@@ -66,9 +73,15 @@ export async function startSite(t, scripts) {
     plugins: [localFirstIdentity({ authenticator: auth }), jwt()],
   })
 
-  const site = { url, auth, beforeSignOut() {} }
+  const site = { url, auth, isLinkDown: false, beforeSignOut() {} }
   app.use('/api/auth/sign-out', async (req, res, next) => (await site.beforeSignOut(), next()))
   app.all('/api/auth/*path', toNodeHandler(authServer))
+  app.use('/api/link', (req, res, next) => {
+    // The worst that an app's CORS settings can do.
+    res.set('access-control-allow-origin', req.headers.origin ?? '*')
+    res.set('access-control-allow-credentials', 'true')
+    return site.isLinkDown ? res.sendStatus(502) : next()
+  })
   app.use('/api/link', linkAccount(auth))
   app.all('/api/notes', requireAuth(auth), express.text(), (req, res) => {
     if (req.method === 'POST') notes.push({ owner: req.auth.id, text: req.body })

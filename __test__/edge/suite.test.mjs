@@ -40,6 +40,7 @@ const FILES = {
   'accounts/id-states': [],
   'accounts/races': [],
   'cookies/cookies': [],
+  'cookies/backup': [],
   // Requests share no batch here.
   'accounts/look-ups': [
     'guests who arrive together cost one read and no write',

@@ -45,7 +45,12 @@ function defineBrowser(name, executablePath, launchOptions) {
   let launched
   after(async () => (await launched)?.close())
   const launch = async () =>
-    puppeteer.launch({ executablePath, timeout: 120_000, ...(await launchOptions()) })
+    puppeteer.launch({
+      executablePath,
+      timeout: 120_000,
+      acceptInsecureCerts: true,
+      ...(await launchOptions()),
+    })
 
   return {
     name,

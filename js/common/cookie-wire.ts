@@ -1,4 +1,4 @@
-// A guest's two cookies. Where the page is secure, both names also start with `__Host-`.
+// A guest's cookies. Where the page is secure, their names also start with `__Host-` or `__Secure-`.
 
 /** Sets the cookie's token apart from bearer tokens and proofs. */
 export const cookieAudience = (appId: string): string => `cookie\n${appId}`

@@ -101,7 +101,7 @@ export function wellKnown(issuer: Issuer): MiddlewareHandler {
 }
 
 // Through the context, which keeps the headers that earlier middleware has set, such as CORS.
-export function respond(c: Context, { status, headers, body, cookie }: Reply): Response {
-  if (cookie) c.header('Set-Cookie', cookie, { append: true })
+export function respond(c: Context, { status, headers, body, cookies = [] }: Reply): Response {
+  for (const cookie of cookies) c.header('Set-Cookie', cookie, { append: true })
   return c.newResponse(body || null, status, headers)
 }

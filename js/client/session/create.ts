@@ -11,7 +11,7 @@ import { Sender } from './sender.js'
 import { finishSignOut, restore, signOut } from './sign-out.js'
 import { startSession, type Session } from './start.js'
 import { createTokenWatch } from './token-watch.js'
-import { getNewToken, getProof, getToken, requestSession, untilReady } from './tokens.js'
+import { getNewToken, getProof, getToken, untilReady } from './tokens.js'
 import type { LocalFirstSession, LocalFirstSessionOptions } from './types.js'
 import { snapshotOf } from './view.js'
 
@@ -45,7 +45,7 @@ export function createLocalFirstSession(options: LocalFirstSessionOptions): Loca
   const api: LocalFirstSession & Connectable = {
     getSnapshot: () => (started(), snapshots.current),
     subscribe: (listener) => (started(), snapshots.subscribe(listener)),
-    fetch: (input, init) => fetchAsUser(requestSession(started()), input, init),
+    fetch: (input, init) => fetchAsUser(started(), input, init),
     async getToken(options) {
       if (!readFlag('getToken', 'refresh', options)) return getToken(started())
       watch?.oweToken()

@@ -1,6 +1,7 @@
 // Asks the server for its time and for what has become of the shown id: when a page loads, after a
 // refusal, and when a login ends.
 import type { SessionContext } from './context.js'
+import type { CookieOffer } from './link-client.js'
 import type { LoginSource } from './login-source.js'
 import { applyClosing, applyGuestState } from './record/links.js'
 import {
@@ -11,7 +12,7 @@ import {
   withRecord,
   type State,
 } from './record/state.js'
-import type { RequestSession } from './requests.js'
+import type { Refusal } from './request/refusal.js'
 import { createJob } from './retry.js'
 
 // The server bears a clock that is off by twice this.
@@ -67,7 +68,7 @@ export function createIdCheck(session: SessionContext, logins: LoginSource) {
 
     await session.commit(change, () => {
       check.hasAnswered = true
-      check.cookieSeconds = cookies?.maxAgeSeconds ?? check.cookieSeconds
+      check.cookies = cookies ?? check.cookies
       // An answer that is on its way may show someone else's login, which is not signed out.
       if (hasEndedLogin) logins.distrust({ discard: true })
       const { record } = session.state
@@ -86,8 +87,8 @@ export function createIdCheck(session: SessionContext, logins: LoginSource) {
     job,
     /** The server has answered this page, so its time is known. */
     hasAnswered: false,
-    /** How long a guest's cookie lives. Missing unless the server has cookies on. */
-    cookieSeconds: undefined as number | undefined,
+    /** Missing unless the server has cookies on. */
+    cookies: undefined as CookieOffer | undefined,
     /** The account may be closed, and then its login has another one by now. */
     mustRelink: false,
 
@@ -99,7 +100,7 @@ export function createIdCheck(session: SessionContext, logins: LoginSource) {
     },
 
     /** A request got a 401. It has a `code` only if the token was at fault. */
-    onRefused({ id, code, saysSpent }: Parameters<RequestSession['refused']>[0]): void {
+    onRefused(id: string, { code, saysSpent }: Refusal): void {
       const { state } = session
       if (id !== shownId(state)) return
       // The app's own 401s may be many, and say nothing about the user.

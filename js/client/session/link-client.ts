@@ -12,13 +12,23 @@ const LINK_TIMEOUT_SECONDS = 30
 
 export type IdStates = Record<string, IdState | undefined>
 
+/** What a server with cookies says of them. */
+export interface CookieOffer {
+  maxAgeSeconds?: number
+  /** It keeps a guest's secret in a backup cookie. */
+  backup?: true
+  /** The name of the readable cookie, in the answer that has set the others. */
+  idCookie?: string
+}
+
 interface Reply {
   status: number
   now?: unknown
   id?: unknown
   outcome?: unknown
   states?: IdState[]
-  cookies?: { maxAgeSeconds?: number; idCookie?: string }
+  cookies?: CookieOffer
+  secret?: string
   code?: unknown
   error?: unknown
 }
@@ -98,12 +108,23 @@ export class LinkClient {
     return { id, states: Object.fromEntries(ids.map((each, at) => [each, stateOf(each, at)])) }
   }
 
-  /** Has the server set a guest's `HttpOnly` cookie, and gives the name of the readable one. */
-  async setCookie(cookieToken: string): Promise<string> {
-    const fields = { link: false, cookieToken }
-    const reply = await this.#post(ASK_TIMEOUT_SECONDS, fields, undefined, 'include')
+  /** Has the server set a guest's `HttpOnly` cookies. */
+  async setCookie(fields: { cookieToken: string; backup: unknown }) {
+    const reply = await this.postWithCookies(fields)
     if (!reply.cookies?.idCookie) throw failure(reply)
-    return reply.cookies.idCookie
+    return reply.cookies as CookieOffer & { idCookie: string }
+  }
+
+  async postWithCookies(fields: object): Promise<Reply> {
+    const reply = await this.#post(
+      ASK_TIMEOUT_SECONDS,
+      { link: false, ...fields },
+      undefined,
+      'include',
+    )
+    // A new guest is made on this answer, so not every 200 will do.
+    if (typeof reply.now !== 'number') throw failure(reply)
+    return reply
   }
 
   #post(seconds: number, fields: object, token?: string, credentials?: 'include') {

@@ -1,36 +1,23 @@
 // What a session needs of a browser page. Servers and React Native have none.
-import { guestIdCookie } from '../../common/cookie-wire.js'
+import { attempt } from '../attempt.js'
 import { ignore } from '../queue.js'
+import { idCookieNames, writeIdCookie } from '../store/id-cookie.js'
 import { createLocks } from './lock.js'
 import { parseObject, type TabLogin } from './record/format.js'
 
 export type Page = ReturnType<typeof openPage>
 
-/** Browsers throw where the user or a sandbox blocks storage. */
-function unlessBlocked<T>(use: () => T): T | undefined {
-  try {
-    return use()
-  } catch {
-    return undefined
-  }
-}
-
 export function openPage(appId: string, linkUrl: string) {
   const { window } = globalThis as { window?: Partial<Window> }
   const { document, navigator, location } = window ?? {}
-  const tabStorage = unlessBlocked(() => window?.sessionStorage)
+  const tabStorage = attempt(() => window?.sessionStorage)
   const tabLoginKey = `local-first-identity:v1:login:${encodeURIComponent(appId)}`
-  const cookieNames = [`__Host-${guestIdCookie(appId)}`, guestIdCookie(appId)]
+  const cookieNames = idCookieNames(appId)
   // A sibling subdomain can set the plain one, so that counts only if the server may be using it.
   let namesInUse = cookieNames
   const isHidden = (): boolean => !!document?.hidden
-  let tabLoginText = unlessBlocked(() => tabStorage?.getItem(tabLoginKey))
-
-  function writeCookie(name: string, id: string, seconds: number): void {
-    const secure = name.startsWith('__Host-') ? '; Secure' : ''
-    if (!document || !cookieNames.includes(name)) return
-    document.cookie = `${name}=${id}; Path=/; SameSite=Lax; Max-Age=${seconds}${secure}`
-  }
+  let tabLoginText = attempt(() => tabStorage?.getItem(tabLoginKey))
+  const link = attempt(() => document && new URL(linkUrl, document.baseURI))
 
   return {
     isHidden,
@@ -41,25 +28,23 @@ export function openPage(appId: string, linkUrl: string) {
     saveTabLogin(tabLogin: TabLogin | undefined): void {
       const text = JSON.stringify(tabLogin ?? null)
       if (text !== tabLoginText)
-        unlessBlocked(() => tabStorage?.setItem(tabLoginKey, (tabLoginText = text)))
+        attempt(() => tabStorage?.setItem(tabLoginKey, (tabLoginText = text)))
     },
 
-    /** The page can read only the cookies of its own host. */
-    hasCookies: !!unlessBlocked(
-      () => document && new URL(linkUrl, document.baseURI).hostname === location?.hostname,
-    ),
+    /** The link route's path. Missing on another host, whose cookies the page can't read. */
+    cookiePath: link?.hostname === location?.hostname ? link?.pathname : undefined,
     cookieId(): string | undefined {
-      const cookies = `; ${unlessBlocked(() => document?.cookie)}`
+      const cookies = `; ${attempt(() => document?.cookie)}`
       return namesInUse.map((name) => cookies.split(`; ${name}=`)[1]?.split(';')[0]).find(Boolean)
     },
-    setCookie(name: string, id: string, seconds: number): void {
+    /** Without `id`, the server has written the cookie. */
+    setCookie(name: string, id: string | undefined, seconds: number): void {
       namesInUse = [name]
-      writeCookie(name, id, seconds)
+      if (id && cookieNames.includes(name)) writeIdCookie(name, id, seconds)
     },
-    deleteCookie: (): void => cookieNames.forEach((name) => writeCookie(name, '', 0)),
 
     /** Listens for the life of the page. With `onWake`, the user is back, or the network is. */
-    watch({ onWake, onUnload }: Record<'onWake' | 'onUnload', () => void>): void {
+    watch(onWake: () => void, onUnload: () => void): void {
       if (!document) return
       window?.addEventListener?.('pagehide', onUnload)
       for (const type of ['online', 'focus']) window?.addEventListener?.(type, onWake)

@@ -1,35 +1,17 @@
 // `session.fetch`.
 import { clientError } from '../error.js'
 import { ignore } from '../queue.js'
+import { shownId } from './record/state.js'
 import { tagAccount } from './request/account-tag.js'
 import { copyOptions, isReadOnce } from './request/options.js'
 import { isInBrowser, isOwnOrigin } from './request/origins.js'
 import { readRefusal } from './request/refusal.js'
-import type { Sender } from './sender.js'
+import type { Session } from './start.js'
+import { currentToken, isTokenAtHand, untilReady } from './tokens.js'
 import type { Fetch } from './types.js'
 
-/** What a request needs to know of the session, and what it reports back. */
-export interface RequestSession {
-  linkUrl: string
-  sender: Sender
-  /** The id that the snapshot shows. */
-  shownId(): string | undefined
-  /** The server has changed the login, and the snapshot doesn't show that yet. */
-  isBehind(): boolean
-  /** Waits until a request may go out. One that can be sent again may risk a wrong clock. */
-  untilReady(options: { isAfter401?: boolean; canResend?: boolean }): Promise<void>
-  /** Whether `credential` can answer with no wait. */
-  isTokenAtHand(): boolean
-  /** Throws why there is none. `absorbed` is the guest whom this account has just absorbed. */
-  credential(): { id: string; token: string; isAccount: boolean; absorbed?: string | undefined }
-  /** After a 401. It has a `code` only if the token was at fault. */
-  refused(refusal: { id: string; code?: string; saysSpent?: boolean }): void
-  /** The second try was not refused. */
-  accepted(): void
-}
-
 export async function fetchAsUser(
-  session: RequestSession,
+  session: Session,
   ...[input, givenInit]: Parameters<Fetch>
 ): Promise<Response> {
   const { sender } = session
@@ -38,7 +20,7 @@ export async function fetchAsUser(
   const request = typeof input === 'object' && 'url' in input ? input : undefined
   const url = request?.url ?? String(input)
   const init = copyOptions(givenInit)
-  if (!isOwnOrigin(url, session.linkUrl)) return sender.send(input, givenInit && init)
+  if (!isOwnOrigin(url, session.settings.linkUrl)) return sender.send(input, givenInit && init)
 
   const given = <Name extends keyof Request & keyof RequestInit>(name: Name) =>
     (init[name] === undefined ? request?.[name] : init[name]) as RequestInit[Name]
@@ -47,23 +29,24 @@ export async function fetchAsUser(
   const canResend = !isReadOnce(init.body)
   // After a server action, a read is meant for the next user. A write may hold the last one's data.
   const isRead = /^(GET|HEAD)$/i.test(given('method') ?? 'GET')
-  let meantFor = isRead && session.isBehind() ? undefined : session.shownId()
+  let meantFor = isRead && session.provider?.isBehind?.() ? undefined : shownId(session.state)
 
   /** Chooses the token. The caller sends with no pause, so that the user can't change between. */
   function prepare(): { id: string; send(): Promise<Response> } {
-    const { id, token, isAccount, absorbed } = session.credential()
+    const token = currentToken(session)
+    const id = shownId(session.state) ?? ''
+    const { login, absorbed } = session.state.record
     // What a guest asked for may go out as the account that has just absorbed them.
     if (meantFor !== undefined && meantFor !== id && meantFor !== absorbed) {
       throw clientError('user-changed', 'The user has changed, so the request was not sent')
     }
     // A request for nobody in particular stays so while it goes out as a guest, who may be closed.
-    if (isAccount) meantFor = id
+    if (login) meantFor = id
     // A router may have moved the page since the call, and a relative address with it.
     const address = base === globalThis.document?.baseURI ? url : new URL(url, base).href
     const headers = new Headers(appHeaders)
     headers.set('authorization', `Bearer ${token}`)
-    if (isAccount)
-      tagAccount(id, token, { url: address, headers, credentials: given('credentials') })
+    if (login) tagAccount(id, token, { url: address, headers, credentials: given('credentials') })
     // Any options at all would reset these two.
     const referral = request && {
       referrer: request.referrer,
@@ -79,17 +62,19 @@ export async function fetchAsUser(
   }
 
   // A page that is closing can't wait for anything.
-  const isUrgent = given('keepalive') && session.isTokenAtHand()
-  if (!isUrgent) await unlessAborted(given('signal'), () => session.untilReady({ canResend }))
+  const isUrgent = given('keepalive') && isTokenAtHand(session)
+  if (!isUrgent) await unlessAborted(given('signal'), () => untilReady(session, { canResend }))
   const firstTry = prepare()
   const first = await firstTry.send()
   if (first.status !== 401 || first.redirected) return first
 
-  const { isGuard, ...refusal } = await readRefusal(first)
-  session.refused({ id: firstTry.id, ...refusal })
+  const refusal = await readRefusal(first)
+  session.check.onRefused(firstTry.id, refusal)
   if (!refusal.code) return first
-  await unlessAborted(given('signal'), () => session.untilReady({ isAfter401: true }))
-  if (!isGuard || !canResend) return first
+  await unlessAborted(given('signal'), () =>
+    untilReady(session, { isAfter401: true }).then(session.cookie.renew),
+  )
+  if (!refusal.isGuard || !canResend) return first
   let secondTry
   try {
     secondTry = prepare()
@@ -99,7 +84,7 @@ export async function fetchAsUser(
   }
   first.body?.cancel().catch(ignore)
   const second = await secondTry.send()
-  if (second.status !== 401) session.accepted()
+  if (second.status !== 401) session.logins.onTokenAccepted()
   return second
 }
 

@@ -9,8 +9,10 @@ const MAX_SECONDS = 60
 const MAX_WATCHED_SECONDS = 3
 const WATCHED_FAILURES = 20
 
+export type Backoff = ReturnType<typeof createBackoff>
+
 /** Spaces tries out by 1, 2, 4 … seconds. After a quiet minute it starts from 1 again. */
-export function createBackoff(session: SessionContext, onEnd?: () => void) {
+export function createBackoff(session: Pick<SessionContext, 'isWatched'>, onEnd?: () => void) {
   let count = 0
   let endedAt = 0
   const alarm = createAlarm(() => {

@@ -3,6 +3,7 @@ import type { SessionProvider } from '../../common/session-wire.js'
 import { BearerTokens } from '../device/bearer-tokens.js'
 import { watchTabs } from '../device/tabs.js'
 import { ignore } from '../queue.js'
+import { createBackupReader } from './backup.js'
 import type { SessionContext } from './context.js'
 import { createGuestCookie } from './guest-cookie.js'
 import { createIdCheck } from './id-check.js'
@@ -13,6 +14,7 @@ import { createOutbox } from './outbox.js'
 import { openPage } from './page.js'
 import { abandonSignOut } from './record/sign-outs.js'
 import { loginStatus, shownGuest } from './record/state.js'
+import { createBackoff } from './retry.js'
 import type { Sender } from './sender.js'
 import { createSignOutCleanup } from './sign-out-cleanup.js'
 import { createDeviceStorage } from './storage/device-storage.js'
@@ -33,7 +35,10 @@ export function startSession(
   const server = new LinkClient(linkUrl, sender.send)
   const bearer = new BearerTokens(appId, server.now)
   const reload = (): void => void context.reload().catch(ignore)
+  // The page shows nothing until it has its guest, so it retries as soon as for an open socket.
+  const backupBackoff = createBackoff({ isWatched: true }, reload)
   const storage = createDeviceStorage(settings, page, {
+    readBackup: createBackupReader(server, page, backupBackoff),
     onWritten: () => tellTabs('session'),
     onRecovered: reload,
   })
@@ -60,7 +65,7 @@ export function startSession(
   const check = createIdCheck(context, logins)
   const sync = createSync(context, logins, check)
   const cleanup = createSignOutCleanup(context, logins)
-  const cookie = createGuestCookie(context, () => check.cookieSeconds)
+  const cookie = createGuestCookie(context, () => check.cookies)
   const outbox = createOutbox(context)
   const { link, confirm } = sync
   const jobs = [check.job, link, confirm, cleanup.takeOver, cleanup.endLogin, cookie, outbox]
@@ -88,13 +93,14 @@ export function startSession(
     if (isEnded(context.state, progress())) check.request('proven')
     if (loginStatus(context.state) !== 'open') context.provider?.invalidate?.()
     for (const job of jobs) job.retryNow()
+    backupBackoff.skip()
     logins.read().catch(ignore)
   }
   const tellTabs = watchTabs(appId, {
     onStorage: reload,
     onNews: (user) => (user === undefined ? wake() : reload()),
   })
-  page.watch({ onWake: wake, onUnload: () => void context.commit(abandonSignOut).catch(ignore) })
+  page.watch(wake, () => void context.commit(abandonSignOut).catch(ignore))
 
   // A server never gets to load, so there one provider's SDK doesn't serve all visitors.
   void cleanup

@@ -8,8 +8,7 @@ import { ignore } from '../queue.js'
 import { within } from '../timers.js'
 import { isWiping } from './record/callbacks.js'
 import { guestToConfirm } from './record/links.js'
-import { guestOf, loginStatus, shownGuest, shownId } from './record/state.js'
-import type { RequestSession } from './requests.js'
+import { guestOf, loginStatus, shownGuest } from './record/state.js'
 import { hasHung, isWorthWaitingFor } from './retry.js'
 import type { Session } from './start.js'
 import { credentialOf, isEnded, secondsLeft } from './view.js'
@@ -80,7 +79,7 @@ export async function untilReady(session: Session, needs: Needs = {}): Promise<v
 }
 
 /** The token of whom the snapshot shows. Call it right after `untilReady`. */
-function currentToken(session: Session): string {
+export function currentToken(session: Session): string {
   const credential = credentialIn(session)
   if (credential instanceof Error) throw credential
   const token = typeof credential === 'string' ? credential : session.bearer.atHand(credential)
@@ -88,33 +87,12 @@ function currentToken(session: Session): string {
   return token
 }
 
-/** The session as `session.fetch` sees it. */
-export function requestSession(session: Session): RequestSession {
-  const { settings, sender, logins, check, cookie, bearer } = session
-  return {
-    linkUrl: settings.linkUrl,
-    sender,
-    shownId: () => shownId(session.state),
-    isBehind: () => !!session.provider?.isBehind?.(),
-    async untilReady(needs) {
-      await untilReady(session, needs)
-      if (needs.isAfter401) cookie.renew()
-    },
-    isTokenAtHand() {
-      const { state } = session
-      const credential = credentialIn(session)
-      if (state.signingOut || credential instanceof Error) return false
-      if (typeof credential !== 'string') return !!bearer.atHand(credential)
-      return secondsLeft(state, session.progress()) > 0
-    },
-    credential() {
-      const { login, absorbed } = session.state.record
-      const token = currentToken(session)
-      return { id: shownId(session.state) ?? '', token, isAccount: !!login, absorbed }
-    },
-    refused: check.onRefused,
-    accepted: logins.onTokenAccepted,
-  }
+/** Whether `currentToken` can answer with no wait. */
+export function isTokenAtHand(session: Session): boolean {
+  const credential = credentialIn(session)
+  if (session.state.signingOut || credential instanceof Error) return false
+  if (typeof credential !== 'string') return !!session.bearer.atHand(credential)
+  return secondsLeft(session.state, session.progress()) > 0
 }
 
 export async function getToken(session: Session): Promise<string> {

@@ -5,6 +5,7 @@ import { clientError } from '../error.js'
 import { SESSION_LOADING } from './loading.js'
 import { isWiping } from './record/callbacks.js'
 import {
+  awaitsBackup,
   guestOf,
   hasAccount,
   loginStatus,
@@ -37,6 +38,7 @@ export function isEnded(state: State, { linkError }: Progress): boolean {
 
 export function snapshotOf(state: State, progress: Progress): LocalFirstSessionSnapshot {
   if (isWiping(state)) return SESSION_LOADING
+  if (awaitsBackup(state)) return { ...SESSION_LOADING, error: state.storeError! }
   const { record } = state
   const hasEnded = isEnded(state, progress)
   const isNew = loginStatus(state) === 'new'

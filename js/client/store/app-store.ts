@@ -1,8 +1,10 @@
+import { attempt } from '../attempt.js'
 import { digest } from '../crypto/web-crypto.js'
 import { utf8ToBytes } from '../bytes.js'
 import { toBase64url } from '../text.js'
 import { dropCopy } from './copy.js'
 import { getOrCreate, releaseCreateLock } from './first-visit.js'
+import { deleteIdCookie } from './id-cookie.js'
 import { findJazzGuest } from './jazz-guest.js'
 import { BARE_KEY, keyOfApp, loadFrom, recordKeyOfApp, Slot } from './slot.js'
 import type { AuthSecretStore } from './types.js'
@@ -48,7 +50,8 @@ export function appStore(appId: string): AuthSecretStore {
       const others = await findOthers()
       const inUse = slotInUse(others)
       // Throws rather than write over a value that can't be read.
-      loadFrom(inUse)
+      const stored = loadFrom(inUse)
+      if (stored && stored !== secret) deleteIdCookie(appId)
       const dropping = dropCopy(own.key)
       retireOthers(others, inUse)
       // Jazz can't read our spelling under a hashed key, so the new secret goes under the app's.
@@ -60,6 +63,7 @@ export function appStore(appId: string): AuthSecretStore {
     async clearSecret() {
       const others = await findOthers()
       const inUse = slotInUse(others)
+      deleteIdCookie(appId)
       const dropping = dropCopy(own.key)
       retireOthers(others, inUse)
       releaseCreateLock(inUse)
@@ -105,15 +109,7 @@ async function hashedKey(appId: string | null): Promise<string> {
 function retireOthers(others: JazzSlot[], inUse: Slot): void {
   for (const { slot, skip } of others) {
     if (slot === inUse || inUse.read() === null || slot.read() === null) continue
-    if (holdSameSecret(inUse, slot)) slot.write(null)
+    if (attempt(() => loadFrom(inUse) === loadFrom(slot))) slot.write(null)
     else skip.write('true')
-  }
-}
-
-function holdSameSecret(one: Slot, other: Slot): boolean {
-  try {
-    return loadFrom(one) === loadFrom(other)
-  } catch {
-    return false
   }
 }

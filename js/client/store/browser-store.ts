@@ -1,9 +1,11 @@
 import { checkOptionNames, checkText, invalidOption } from '../../common/options.js'
+import { attempt } from '../attempt.js'
 import { normalizeSecret, type Secret } from '../local-first/secret.js'
 import { checkMethods, STORAGE_METHODS } from './check-methods.js'
 import { dropCopiesOf, dropCopy } from './copy.js'
 import { getOrCreate, releaseCreateLock } from './first-visit.js'
-import { BARE_KEY, keyOfApp, loadFrom, Slot } from './slot.js'
+import { deleteIdCookie } from './id-cookie.js'
+import { appOfKey, BARE_KEY, keyOfApp, loadFrom, Slot } from './slot.js'
 import type { AuthSecretStore, BrowserAuthSecretStoreOptions as Options } from './types.js'
 
 /**
@@ -52,6 +54,9 @@ export class BrowserAuthSecretStore implements AuthSecretStore {
   }
 
   private async write(secret: string | null): Promise<void> {
+    const stored = this.isSlotOfApp ? this.slot.read() : null
+    // A key of the app's own choice may hold a stray percent sign.
+    if (stored !== null && stored !== secret) attempt(() => deleteIdCookie(appOfKey(this.slot.key)))
     const dropping = this.dropCopies()
     this.slot.write(secret)
     await dropping

@@ -3,7 +3,8 @@
 // the site's data, both go.
 import { ignore } from '../queue.js'
 import { within } from '../timers.js'
-import { keyOfApp } from './slot.js'
+import { deleteIdCookie } from './id-cookie.js'
+import { appOfKey, keyOfApp } from './slot.js'
 
 export interface Copy {
   secret: string | null
@@ -60,13 +61,16 @@ export const writeCopy = (appId: string, copy: Copy): Promise<unknown> =>
 export const dropCopy = (key: string): Promise<unknown> =>
   transact((copies) => copies.delete(key)).catch(ignore)
 
-/** For a key that names no app. Any app may have taken its secret from there. */
+/** For a key that names no app. Any app may have taken its secret from there, and have a backup. */
 export const dropCopiesOf = (secret: string): Promise<unknown> =>
   transact((copies) => {
     const request = copies.openCursor()
     request.onsuccess = () => {
       const cursor = request.result
-      if ((cursor?.value as Copy | undefined)?.secret === secret) cursor?.delete()
+      if (cursor && (cursor.value as Copy | undefined)?.secret === secret) {
+        cursor.delete()
+        deleteIdCookie(appOfKey(cursor.key as string))
+      }
       cursor?.continue()
     }
     return request

@@ -4,6 +4,7 @@ import type { SecretStorage } from './types.js'
 
 export const BARE_KEY = 'jazz-auth-secret'
 export const keyOfApp = (appId: string): string => `${BARE_KEY}:${encodeURIComponent(appId)}`
+export const appOfKey = (key: string): string => decodeURIComponent(key.slice(BARE_KEY.length + 1))
 /** Where a session keeps its record of who is signed in. */
 export const recordKeyOfApp = (appId: string): string =>
   `local-first-identity:v1:account:${encodeURIComponent(appId)}`

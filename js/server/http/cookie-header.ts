@@ -3,7 +3,13 @@
 
 /** Gives undefined for no such cookie, and '' for two that differ, since another host has set one. */
 export function readCookie(header: string, name: string): string | undefined {
-  let found: string | undefined
+  const values = readCookies(header, name)
+  return values.every((value) => value === values[0]) ? values[0] : ''
+}
+
+/** The value of each cookie with this name. */
+export function readCookies(header: string, name: string): string[] {
+  const values: string[] = []
   // Searching for the name costs far less than splitting a header full of other cookies.
   for (let at = header.indexOf(name); at >= 0;) {
     const next = header.indexOf(';', at)
@@ -15,13 +21,11 @@ export function readCookie(header: string, name: string): string | undefined {
         skipPadding(header, equals + 1, 1),
         skipPadding(header, end - 1, -1) + 1,
       )
-      const value = text[0] === '"' && text.endsWith('"') ? text.slice(1, -1) : text
-      if (found !== undefined && found !== value) return ''
-      found = value
+      values.push(text[0] === '"' && text.endsWith('"') ? text.slice(1, -1) : text)
     }
     at = header.indexOf(name, end)
   }
-  return found
+  return values
 }
 
 function skipPadding(header: string, at: number, step: 1 | -1): number {

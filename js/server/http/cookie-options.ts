@@ -1,4 +1,4 @@
-import { checkOptionNames, invalidOption, kindOf } from '../../common/options.js'
+import { checkBoolean, checkOptionNames, invalidOption, kindOf } from '../../common/options.js'
 import { readSetting } from '../../common/settings.js'
 import type { Awaitable } from '../async/deadline.js'
 
@@ -13,6 +13,11 @@ export interface CookieOptions {
   trustedOrigins?: readonly string[] | undefined
   /** How long a guest's cookie lasts after their latest visit. Default 2,592,000, which is 30 days. */
   maxAgeSeconds?: number | undefined
+  /**
+   * Keeps each guest's secret in an `HttpOnly` cookie, which outlives Safari's purge of the page's
+   * storage. The server stores nothing, but the link route sees the secret. Default `false`.
+   */
+  backup?: boolean | undefined
 }
 
 export type CookieSettings = NonNullable<ReturnType<typeof readCookieSettings>>
@@ -24,9 +29,9 @@ const LONGEST_SECONDS = 400 * 24 * 60 * 60
 export function readCookieSettings(given: boolean | CookieOptions | undefined, appId?: string) {
   if (given === undefined || given === false) return undefined
   const options = given === true ? {} : given
-  checkOptionNames('cookies', options, ['login', 'trustedOrigins', 'maxAgeSeconds'])
+  checkOptionNames('cookies', options, ['login', 'trustedOrigins', 'maxAgeSeconds', 'backup'])
   if (appId === undefined) throw invalidOption('cookies needs the localFirst and accounts options')
-  const { login, trustedOrigins = [], maxAgeSeconds = 2_592_000 } = options
+  const { login, trustedOrigins = [], maxAgeSeconds = 2_592_000, backup = false } = options
   if (!Array.isArray(trustedOrigins)) {
     throw invalidOption(`cookies.trustedOrigins must be a list, not ${kindOf(trustedOrigins)}`)
   }
@@ -38,6 +43,7 @@ export function readCookieSettings(given: boolean | CookieOptions | undefined, a
     login: typeof login === 'function' ? login.bind(options) : readCookieName(login),
     trustedOrigins: Array.from(trustedOrigins, readOrigin),
     maxAgeSeconds,
+    hasBackup: checkBoolean('cookies.backup', backup),
   }
 }
 

@@ -8,20 +8,23 @@ import { admitLoginOrGuest, isRefusal, type Found } from '../admission/cookies.j
 import { DEFAULT_GUARD, type Guard } from '../admission/guard-options.js'
 import { withinSeconds } from '../async/deadline.js'
 import type { CredentialReader } from '../credentials/credential-reader.js'
-import { readCookie, withoutOddCookies } from './cookie-header.js'
+import { isBackupOf, isSecretOf } from './backup-cookie.js'
+import { readCookie, readCookies, withoutOddCookies } from './cookie-header.js'
 import type { CookieSettings, FindLogin } from './cookie-options.js'
 import { readHeader, toHeaders, type RequestLike } from './request-parts.js'
-import { isSecure, onlyReads, senderOf } from './site.js'
+import { isFromThisHost, isSecure, onlyReads, senderOf } from './site.js'
 
 /** Finds a login's token. Making the `Headers` is slow, so it can look at the `Cookie` header first. */
 export type LoginSource = (cookie: string, headers: () => Headers) => ReturnType<FindLogin>
 
 export interface IssuedCookie {
   ok: true
-  setCookie: string
-  /** The name of the readable cookie, which the page writes. */
+  setCookies: string[]
+  /** The name of the readable cookie. The page writes it, unless it has sent a backup. */
   idCookie: string
 }
+
+type CookieNames = Record<'token' | 'id' | 'backup', string>
 
 const HOST_ADVICE =
   "A request's cookies were refused because its Origin differs from its Host. If a proxy changes Host, " +
@@ -30,8 +33,8 @@ const HOST_ADVICE =
 export class Cookies {
   readonly appId: string
   readonly maxAgeSeconds: number
-  readonly #plainNames: { token: string; id: string }
-  readonly #secureNames: { token: string; id: string }
+  readonly #plainNames: CookieNames
+  readonly #secureNames: CookieNames
   readonly #audience: string
   readonly #reportHint: Report
   readonly #ownLogin: LoginSource | undefined
@@ -44,10 +47,15 @@ export class Cookies {
   ) {
     const { appId, login } = options
     const [token, id] = [`${cookiePrefix(appId)}.token`, guestIdCookie(appId)]
+    const backup = `${cookiePrefix(appId)}.backup`
     this.appId = appId
     this.maxAgeSeconds = options.maxAgeSeconds
-    this.#plainNames = { token, id }
-    this.#secureNames = { token: `__Host-${token}`, id: `__Host-${id}` }
+    this.#plainNames = { token, id, backup }
+    this.#secureNames = {
+      token: `__Host-${token}`,
+      id: `__Host-${id}`,
+      backup: `__Secure-${backup}`,
+    }
     this.#audience = cookieAudience(appId)
     this.#reportHint = reportRarely(settings.report, settings.clock.now)
     this.#login = this.#ownLogin =
@@ -79,8 +87,12 @@ export class Cookies {
     return Promise.resolve(found).then((result) => (isRefusal(result) ? undefined : result))
   }
 
-  /** Turns the token that a guest's page has minted into their cookie. */
-  async issue(request: RequestLike, token: unknown): Promise<IssuedCookie | Rejection> {
+  /** Turns the token that a guest's page has minted into their cookie, and `backup` into two more. */
+  async issue(
+    request: RequestLike,
+    token: unknown,
+    backup: unknown,
+  ): Promise<IssuedCookie | Rejection> {
     if (!this.#isFromOwnPage(request)) {
       return reject('mode-not-allowed', 'A page on another origin may not set the cookie')
     }
@@ -90,9 +102,50 @@ export class Cookies {
     const secure = isSecure(request, this.options.trustedOrigins) ? '; Secure' : ''
     const names = secure ? this.#secureNames : this.#plainNames
     const maxAge = Math.max(1, Math.floor(guest.expiresAt! - this.settings.clock.now()))
-    const attributes = `Path=/; Max-Age=${maxAge}; HttpOnly; SameSite=Lax${secure}`
-    const setCookie = `${names.token}=${token as string}; ${attributes}`
-    return { ok: true, setCookie, idCookie: names.id }
+    const line = (name: string, value: string, path: string, flags: string) =>
+      `${name}=${value}; Path=${path}; Max-Age=${maxAge}; ${flags}${secure}`
+    const setCookies = [line(names.token, token as string, '/', 'HttpOnly; SameSite=Lax')]
+
+    if (backup !== undefined && this.offersBackup(request)) {
+      if (!isBackupOf(guest.id, backup)) {
+        return reject(
+          'malformed-token',
+          "The field backup must hold this guest's secret and a path",
+        )
+      }
+      setCookies.push(
+        line(names.backup, backup.secret, backup.path, 'HttpOnly; SameSite=Strict'),
+        // The browser would purge one that the page had written.
+        line(names.id, guest.id, '/', 'SameSite=Lax'),
+      )
+    }
+    return { ok: true, setCookies, idCookie: names.id }
+  }
+
+  /** Whether the sender's page may make and read a backup. */
+  offersBackup(request: RequestLike): boolean {
+    const { hasBackup, trustedOrigins } = this.options
+    return hasBackup && isFromThisHost(request, trustedOrigins)
+  }
+
+  /** Gives the secret in the backup cookie, if the id cookie names its guest and that id is free. */
+  async readBackup(request: RequestLike): Promise<{ ok: true; secret?: string } | Rejection> {
+    const { hasBackup, trustedOrigins } = this.options
+    const cookie = readHeader(request, 'cookie')
+    const names = isSecure(request, trustedOrigins) ? this.#secureNames : this.#plainNames
+    const id = readCookie(cookie, names.id)
+    const backups = readCookies(cookie, names.backup)
+    if (!hasBackup || !id || backups.length === 0) return { ok: true }
+    if (!this.#isFromOwnPage(request) || !this.offersBackup(request)) {
+      return reject('mode-not-allowed', 'A page on another origin may not read the backup')
+    }
+    // Each is tried, so that a planted one can't hide the guest's own.
+    const secret = backups.find((backup) => isSecretOf(id, backup))
+    if (!secret) return { ok: true }
+    return this.settings.accounts!.ledger.holderOf(id).then(
+      ({ kind }) => (kind === 'free' ? { ok: true, secret } : { ok: true }),
+      (error: unknown) => refuseFailure(this.settings.report, error),
+    )
   }
 
   #isFromOwnPage(request: RequestLike): boolean {

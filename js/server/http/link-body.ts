@@ -12,6 +12,10 @@ export interface LinkBody {
   mayMerge: boolean
   proof: unknown
   cookieToken: unknown
+  /** Goes with `cookieToken`: the secret and the path for the backup cookie. */
+  backup: unknown
+  /** The page asks for the secret in its backup cookie. */
+  readsBackup: boolean
   ids: string[] | undefined
 }
 
@@ -48,14 +52,23 @@ export async function readLinkBody(
 }
 
 function readFields(fields: Record<string, unknown>): LinkBody | Rejection {
-  const { link = true, merge = true, ids, cookieToken } = fields
+  const { link = true, merge = true, ids, cookieToken, backup } = fields
   if (typeof link !== 'boolean' || typeof merge !== 'boolean') {
     return reject('malformed-token', 'The fields link and merge must be true or false')
   }
   if (ids !== undefined && !isIdList(ids)) {
     return reject('malformed-token', `The field ids must list at most ${MAX_ASKED_IDS} ids`)
   }
-  return { ok: true, isLink: link, mayMerge: merge, proof: fields[PROOF_FIELD], cookieToken, ids }
+  return {
+    ok: true,
+    isLink: link,
+    mayMerge: merge,
+    proof: fields[PROOF_FIELD],
+    cookieToken,
+    backup,
+    readsBackup: fields.readBackup === true,
+    ids,
+  }
 }
 
 const isIdList = (value: unknown): value is string[] =>

@@ -22,8 +22,14 @@ const json = (body: object): Reply => ({
 
 const timeOf = ({ now }: AccountAccess) => ({ now: Math.floor(now()) })
 
-const cookiesOf = ({ cookies }: AccountAccess, idCookie?: string) =>
-  cookies && { cookies: { maxAgeSeconds: cookies.maxAgeSeconds, idCookie } }
+const cookiesOf = ({ cookies }: AccountAccess, request: RequestLike, idCookie?: string) =>
+  cookies && {
+    cookies: {
+      maxAgeSeconds: cookies.maxAgeSeconds,
+      idCookie,
+      backup: cookies.offersBackup(request) || undefined,
+    },
+  }
 
 export function createLinkRoute(owner: string, auth: Authenticator): LinkRoute {
   const accounts = accessAccounts(owner, auth)
@@ -34,14 +40,16 @@ export function createLinkRoute(owner: string, auth: Authenticator): LinkRoute {
     const request = toRequest(source)
     const { method } = request
     if (method === 'GET' || method === 'HEAD') {
-      return json({ ...timeOf(accounts), ...cookiesOf(accounts) })
+      return json({ ...timeOf(accounts), ...cookiesOf(accounts, request) })
     }
     if (method !== 'POST') {
       return { status: method === 'OPTIONS' ? 204 : 405, headers: ALLOW, body: '' }
     }
     const body = await readLinkBody(readBody)
     if (!body.ok) return proofRefusal(body, body.isUnread ? { Connection: 'close' } : {})
-    return (body.isLink ? answerLink : answerQuestion)(request, body, accounts)
+    if (body.isLink) return answerLink(request, body, accounts)
+    if (body.readsBackup) return answerBackup(request, accounts)
+    return answerQuestion(request, body, accounts)
   }
 }
 
@@ -62,10 +70,17 @@ async function answerLink(
   return 'code' in states ? authRefusal(states) : json({ id, outcome, states, ...timeOf(accounts) })
 }
 
+/** Without `secret`, the answer tells the page to make a new guest. */
+async function answerBackup(request: RequestLike, accounts: AccountAccess): Promise<Reply> {
+  const found = await accounts.cookies?.readBackup(request)
+  if (found?.ok === false) return authRefusal(found)
+  return json({ ...timeOf(accounts), secret: found?.secret })
+}
+
 /** It changes nothing on the server, so a token is optional. */
 async function answerQuestion(
   request: RequestLike,
-  { ids = [], cookieToken }: LinkBody,
+  { ids = [], cookieToken, backup }: LinkBody,
   accounts: AccountAccess,
 ): Promise<Reply> {
   const token = findCredential(request, {}, false)
@@ -76,10 +91,12 @@ async function answerQuestion(
   if ('code' in states) return authRefusal(states)
 
   const issued =
-    cookieToken === undefined ? undefined : await accounts.cookies?.issue(request, cookieToken)
+    cookieToken === undefined
+      ? undefined
+      : await accounts.cookies?.issue(request, cookieToken, backup)
   if (issued?.ok === false) return authRefusal(issued)
-  const answer = { ...timeOf(accounts), states, ...cookiesOf(accounts, issued?.idCookie) }
-  return { ...json(answer), cookie: issued?.setCookie }
+  const answer = { ...timeOf(accounts), states, ...cookiesOf(accounts, request, issued?.idCookie) }
+  return { ...json(answer), cookies: issued?.setCookies }
 }
 
 /**

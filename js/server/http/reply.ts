@@ -5,17 +5,16 @@ export interface Reply {
   status: 200 | 204 | 400 | 401 | 403 | 405 | 503
   headers: Readonly<Record<string, string>>
   body: string
-  /** Goes beside the cookies that other middleware has set. */
-  cookie?: string | undefined
+  /** `Set-Cookie` lines. They go beside those that other middleware has set. */
+  cookies?: readonly string[] | undefined
 }
 
 export const JSON_TYPE = 'application/json; charset=utf-8'
 
-export function toResponse({ status, headers, body, cookie }: Reply): Response {
-  return new Response(body || null, {
-    status,
-    headers: cookie ? { ...headers, 'Set-Cookie': cookie } : headers,
-  })
+export function toResponse({ status, headers, body, cookies = [] }: Reply): Response {
+  const all = new Headers(headers)
+  for (const cookie of cookies) all.append('Set-Cookie', cookie)
+  return new Response(body || null, { status, headers: all })
 }
 
 /** The whole message, for a socket that has no `ServerResponse`. */

@@ -30,6 +30,17 @@ export function senderOf(
 }
 
 /**
+ * Whether the sender's page is on this host, at any port. A trusted origin on another host may
+ * write as the guest, but must not get their secret. Plain HTTP has no such boundary to keep.
+ */
+export function isFromThisHost(request: RequestLike, trustedOrigins: readonly string[]): boolean {
+  if (readHeader(request, 'sec-fetch-site') === 'same-origin') return true
+  const origin = readHeader(request, 'origin')
+  if (origin === '' || !isSecure(request, trustedOrigins)) return true
+  return URL.canParse(origin) && new URL(origin).hostname === hostOf(request).replace(/:\d+$/, '')
+}
+
+/**
  * Whether the browser can keep `__Host-` cookies here. Then no others count, since a sibling subdomain
  * could have planted them. Browsers send `Sec-Fetch-Site` only to HTTPS and to localhost, so this holds
  * behind any proxy. Safari keeps none on localhost, where an app can trust its own `http:` origin.

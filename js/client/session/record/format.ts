@@ -1,5 +1,6 @@
 // What a session keeps in storage. Tabs of other releases read it too, so only add to it.
 import { isRecord } from '../../../common/options.js'
+import { attempt } from '../../attempt.js'
 import type { LeaveEvent, MergeEvent } from '../types.js'
 
 /** One sign-in at the provider. It holds no credential. */
@@ -78,12 +79,8 @@ export interface TabLogin {
 
 /** Text that is no JSON object counts as missing. */
 export function parseObject(text: string | null | undefined): object | undefined {
-  try {
-    const value: unknown = JSON.parse(text ?? '')
-    return isRecord(value) ? value : undefined
-  } catch {
-    return undefined
-  }
+  const value: unknown = attempt(() => JSON.parse(text ?? ''))
+  return isRecord(value) ? value : undefined
 }
 
 export function parseRecord(text: string | null): StoredRecord {

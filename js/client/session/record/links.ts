@@ -5,6 +5,7 @@ import type { IdStates } from '../link-client.js'
 import { addCallback, dropUnclaimed, wipe } from './callbacks.js'
 import { becomeGuest } from './sign-outs.js'
 import {
+  awaitsBackup,
   guestOf,
   isOwnLogin,
   isSpent,
@@ -22,8 +23,9 @@ export interface Linked {
   states: IdStates
 }
 
+/** A link waits for the backup, since a new account could not take the guest's id afterwards. */
 export const mayLink = (state: State): boolean =>
-  !state.record.leaving && ['new', 'open'].includes(loginStatus(state))
+  !state.record.leaving && !awaitsBackup(state) && ['new', 'open'].includes(loginStatus(state))
 
 export const hasAgreed = ({ record, tab }: State): boolean => record.agreed === userOf(tab?.login)
 

@@ -1,6 +1,7 @@
 // What a tab knows about its user, and the questions that every part asks of that.
 // Nothing in this folder does I/O, reads a clock or keeps anything.
 import type { DeviceKey } from '../../device/key.js'
+import { hasCode } from '../../error.js'
 import type { LoginName, StoredRecord, TabLogin } from './format.js'
 
 export interface Login {
@@ -47,6 +48,10 @@ export const signOutsOf = ({ record }: Device): number => record.signOuts ?? 0
 
 export const hasAccount = ({ record }: Device): boolean => !!(record.id ?? record.aside)
 
+/** The device's guest may be in the backup cookie, and the link route has failed to say. */
+export const awaitsBackup = (device: Device): boolean =>
+  !shownId(device) && hasCode(device.storeError, 'link-failed')
+
 /** False for an impersonation. A login's key ends with this flag. */
 export const isOwnLogin = (key: string | undefined): boolean => !!key?.endsWith('true]')
 
@@ -70,7 +75,7 @@ export function shownGuest(state: State): DeviceKey | undefined {
   return hasAccount(state) || guest?.localId === state.refusedId ? undefined : guest
 }
 
-export const shownId = (state: State): string | undefined =>
+export const shownId = (state: Device): string | undefined =>
   state.record.id ?? guestOf(state)?.localId
 
 /**

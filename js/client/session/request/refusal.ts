@@ -3,7 +3,7 @@ import { readJson } from '../link-client.js'
 // What a new token or the right time may mend.
 const TOKEN_CODES = /^(expired|not-yet-valid|revoked|unknown-key|invalid-signature)$/
 
-interface Refusal {
+export interface Refusal {
   /** Given only if the token was at fault. */
   code?: string
   /** The server says that the guest's secret no longer opens its account. */

@@ -19,18 +19,20 @@ const WRITE_LOCK_SECONDS = 5
 
 export type DeviceStorage = ReturnType<typeof createDeviceStorage>
 
-interface Listeners {
+interface Hooks {
+  /** Gives the secret in the server's backup cookie. Call it only where the id cookie is set. */
+  readBackup(): Promise<string | undefined>
   onWritten(): void
   /** A store that had missed its deadline answers again. */
   onRecovered(): void
 }
 
 /** Reads and writes what all tabs share: the secret and the record. Its calls must not overlap. */
-export function createDeviceStorage(settings: Settings, page: Page, listeners: Listeners) {
+export function createDeviceStorage(settings: Settings, page: Page, hooks: Hooks) {
   const { appId, hasOwnStore, storage } = settings
-  const { onWritten, onRecovered } = listeners
+  const { readBackup, onWritten, onRecovered } = hooks
   const recordKey = recordKeyOfApp(appId)
-  // Set while the copy has yet to be read. The record may be written in the meantime.
+  // Set while the copy or the backup has yet to be read. The record may be written in the meantime.
   const unreadCopyKey = `local-first-identity:v1:unread-copy:${encodeURIComponent(appId)}`
   const store = hasOwnStore
     ? withDeadline('store', settings.store, STORE_METHODS, onRecovered)
@@ -47,7 +49,7 @@ export function createDeviceStorage(settings: Settings, page: Page, listeners: L
   let text: string | null = null
   let copied: string | undefined
   let hasMadeGuest = false
-  /** Why the copy could not be read. It may hold the only secret, so nothing may replace it. */
+  /** Why the copy or the backup could not be read. It may hold the only secret, so nothing may replace it. */
   let copyError: Error | undefined
 
   const hasChanged = async () => (await records.read(!!copyError).catch(() => text)) !== text
@@ -59,7 +61,7 @@ export function createDeviceStorage(settings: Settings, page: Page, listeners: L
 
   /** Gives a guest a secret, and drops one that is spent. Rejects only on a server. */
   async function read(): Promise<Device> {
-    copyError = await restoreFromCopy().then(() => undefined, toError)
+    copyError = await restoreIfCleared().then(() => undefined, toError)
     const device: Device = { ...last, storeError: copyError }
     try {
       text = await records.read(!!copyError)
@@ -144,31 +146,37 @@ export function createDeviceStorage(settings: Settings, page: Page, listeners: L
   /**
    * A session always leaves something under the record's key in `localStorage`. So a secret that is
    * missing beside it was dropped on purpose, and if both are missing, the storage was cleared.
+   * Then the copy brings both back or, where the browser has purged that too, the backup cookie
+   * brings the secret.
    */
-  async function restoreFromCopy(): Promise<void> {
+  async function restoreIfCleared(): Promise<void> {
     const isCleared = () => localStorage.getItem(recordKey) === null
     const needsCopy = () => isCleared() || localStorage.getItem(unreadCopyKey) !== null
-    let timedOut: unknown
+    const mayHaveBackup = () => page.cookiePath && page.cookieId()
+    let failure: unknown
+    function markUnread(error: unknown): never {
+      failure = error
+      // Only once, since each write has the other tabs read again.
+      if (isCleared() && !localStorage.getItem(unreadCopyKey))
+        localStorage.setItem(unreadCopyKey, 'true')
+      throw error
+    }
     try {
-      if (!globalThis.document || !hasCopy || !needsCopy()) return
-      let copy = await readCopy(appId).catch((error: unknown) => {
-        timedOut = error
-        // Only once, since each write has the other tabs read again.
-        if (isCleared() && !localStorage.getItem(unreadCopyKey))
-          localStorage.setItem(unreadCopyKey, 'true')
-        throw error
-      })
-      const secret = hasOwnStore ? null : await loadSecret(store)
+      if (!globalThis.document || !(hasCopy || mayHaveBackup()) || !needsCopy()) return
+      let copy = hasCopy ? await readCopy(appId).catch(markUnread) : undefined
+      let found = copy?.secret ?? undefined
+      if (!found && mayHaveBackup() && !(await loadSecret(store)))
+        found = await readBackup().catch(markUnread)
+      const secret = hasOwnStore && !found ? null : await loadSecret(store)
       if (!needsCopy()) return
-      if (secret !== null && secret !== copy?.secret) copy = undefined
-      const saving = secret === null && copy?.secret && store.saveSecret(copy.secret)
-      if (saving) await saving
+      if (secret !== null && secret !== found) copy = undefined
+      if (secret === null && found) await store.saveSecret(found).catch(markUnread)
       if (isCleared()) localStorage.setItem(recordKey, copy?.record ?? '{}')
       localStorage.removeItem(unreadCopyKey)
       copied = undefined
     } catch {
-      // A new guest would take the place of the one in the copy. Other faults show in the next read.
-      if (timedOut) throw timedOut
+      // A new guest would take the place of the unread one. Other faults show in the next read.
+      if (failure) throw failure
     }
   }
 

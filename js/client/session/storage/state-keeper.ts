@@ -33,7 +33,10 @@ export interface StateKeeper {
 
 const textOf = ({ record, key }: State): string => JSON.stringify([record, key?.secret])
 
-/** Commits run one at a time, and never wait for the network, the provider or the app. */
+/**
+ * Commits run one at a time, and never wait for the provider or the app. They wait for the network
+ * only to load a guest from the backup cookie.
+ */
 export function createStateKeeper(storage: DeviceStorage, initial: State): StateKeeper {
   const inTurn = createQueue()
   const observers: Parameters<StateKeeper['observe']>[0][] = []
