@@ -23,6 +23,7 @@ export const TESTS_OF = {
   'js/server/admission': ['guards', 'stores', 'cookies'],
   'js/server/checks': ['checks'],
   'js/server/credentials': ['guards', 'key-cache'],
+  'js/server/guests': ['guests'],
   'js/server/http': ['guards', 'cookies', 'accounts/route'],
   'js/server/issuer': ['issuer'],
   'js/server/keys': ['key-cache'],

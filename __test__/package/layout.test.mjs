@@ -9,6 +9,7 @@ const FOLDERS = [
   '.',
   'http',
   'admission',
+  'guests',
   'accounts',
   'user-data',
   'credentials',

@@ -19,6 +19,7 @@ export type RejectionCode =
   | 'replayed'
   | 'mode-not-allowed'
   | 'insufficient-scope'
+  | 'guest-not-admitted'
   | 'keys-unavailable'
   | 'store-unavailable'
 

@@ -28,9 +28,9 @@ type ExpressRequest = IncomingMessage & Express.Request & { body?: unknown; orig
  * app.post('/publish', requireAuth(auth, { allow: ['external'] }), publish)
  */
 export function requireAuth(auth: Authenticator, options?: RequireAuthOptions): Middleware {
-  const { guard, refusalFor, beginWrite, privacyFor } = createAuthGate(auth, options)
+  const { authenticate, refusalFor, beginWrite, privacyFor } = createAuthGate(auth, options)
   return (request: ExpressRequest, response, next) => {
-    auth.authenticate(request, guard).then(
+    authenticate(request, request).then(
       (result) => {
         const refusal = result.ok ? undefined : refusalFor(result)
         if (refusal) return sendReply(response, refusal)

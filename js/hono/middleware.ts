@@ -34,9 +34,9 @@ export function requireAuth(
   options: RequireAuthOptions,
 ): MiddlewareHandler<{ Variables: { auth: Authenticated | undefined } }>
 export function requireAuth(auth: Authenticator, options?: RequireAuthOptions): MiddlewareHandler {
-  const { guard, refusalFor, beginWrite, privacyFor } = createAuthGate(auth, options)
+  const { authenticate, refusalFor, beginWrite, privacyFor } = createAuthGate(auth, options)
   return async (c, next) => {
-    const result = await auth.authenticate(c.req.raw, guard)
+    const result = await authenticate(c.req.raw, c)
     const refusal = result.ok ? undefined : refusalFor(result)
     if (refusal) return respond(c, refusal)
     c.set('auth', result.ok ? result : undefined)

@@ -29,6 +29,8 @@ export function createAccountAccess(
       identifyAsker(await reader.identify(token), accounts, config).catch(refuse),
     statesOf: (ids, asker) =>
       Promise.all(ids.map((id) => stateOf(id, asker, accounts.ledger))).catch(refuse),
+    enter: (user, call) => config.users!.enter(user, call),
+    extend: (extension) => accounts.extend(extension),
     beginWrite: (id) => accounts.settler.beginWrite(id),
     scheduleSweeps: () => accounts.sweeper.schedule(),
     signUpIds: (issuer) => signUpIds(accounts, config, issuer),

@@ -5,17 +5,24 @@ import { readId } from '../common/user-id.js'
 import { createAccountAccess } from './account-access.js'
 import type { Accounts } from './accounts/accounts.js'
 import { closeAccount } from './accounts/closing.js'
+import { closeGuest } from './accounts/guest-closing.js'
 import type { Linked } from './accounts/link.js'
 import { admit } from './admission/admit.js'
-import { readGuardOptions, type CheckContext } from './admission/guard-options.js'
+import {
+  readGuardOptions,
+  type CheckContext,
+  type Guard,
+  type GuardOptions,
+} from './admission/guard-options.js'
 import { revokeToken, revokeUser } from './admission/revoke.js'
 import { SharedWork } from './async/shared-work.js'
 import { shuttingDown } from './async/shutdown.js'
 import { readConfiguration, type AuthenticatorOptions } from './configuration.js'
 import { CredentialReader } from './credentials/credential-reader.js'
 import { accessAccounts, attachInternals } from './http/internals.js'
-import { toRequest } from './http/request-parts.js'
+import { toRequest, type RequestLike } from './http/request-parts.js'
 import { findCredential, readShownAccount } from './http/request.js'
+import { onlyReads } from './http/site.js'
 import type { Authenticator } from './http/types.js'
 import { prepareWatch } from './http/watch.js'
 import type { KeySource } from './keys/key-source.js'
@@ -32,7 +39,7 @@ import type { KeySource } from './keys/key-source.js'
  */
 export function createAuthenticator(options: AuthenticatorOptions): Authenticator {
   const config = readConfiguration(options)
-  const { localFirst, providers, apiKeys, serviceSecrets, clock, signals, shutdown } = config
+  const { localFirst, providers, apiKeys, serviceSecrets, clock, signals, shutdown, users } = config
   const takesSecrets = apiKeys !== undefined || serviceSecrets.length > 0
   if (!localFirst && !takesSecrets && providers.length === 0) {
     throw invalidOption(
@@ -51,6 +58,32 @@ export function createAuthenticator(options: AuthenticatorOptions): Authenticato
     const caller = reader.identify(credential, context)
     if ('kind' in caller) return admit(caller, context, config)
     return caller.then((identified) => admit(identified, context, config))
+  }
+
+  function checkRequest(request: RequestLike, guard: Guard): AuthResult | Promise<AuthResult> {
+    if (shutdown.hasBegun) return shuttingDown()
+    const shown = findCredential(request, guard, takesSecrets)
+    if (!('code' in shown)) {
+      const shownAccount = access && readShownAccount(request)
+      return check(shown.text, { guard, isFromUrl: shown.isFromUrl, shownAccount })
+    }
+    if (shown.code !== 'missing-token' || !access?.cookies) return shown
+    return Promise.resolve(access.cookies.authenticate(request, guard)).then((it) => it ?? shown)
+  }
+
+  /** For a credential that comes without a request, so that only the app can tell whether it writes. */
+  function checkBare(credential: unknown, guard: Guard, request?: unknown) {
+    const checked = check(credential, { guard })
+    return users?.isOn ? enter(checked, guard, guard.writes ?? true, request) : checked
+  }
+
+  async function enter(
+    checked: AuthResult | Promise<AuthResult>,
+    { isRecheck }: Guard,
+    writes: boolean,
+    request: unknown,
+  ): Promise<AuthResult> {
+    return users!.enter(await checked, { isWrite: writes && !isRecheck, request })
   }
 
   async function withAccounts<Value>(method: string, work: (accounts: Accounts) => Promise<Value>) {
@@ -75,30 +108,26 @@ export function createAuthenticator(options: AuthenticatorOptions): Authenticato
 
   const auth: Authenticator = {
     async verify(credential, guardOptions) {
-      return check(credential, { guard: readGuardOptions('verify', guardOptions) })
+      const guard = readGuardOptions('verify', guardOptions, ['request'])
+      return checkBare(credential, guard, guardOptions?.request)
     },
-    async authenticate(source, guardOptions) {
+    async authenticate(source: unknown, guardOptions?: GuardOptions, original = source) {
       const guard = readGuardOptions('authenticate', guardOptions)
       const request = toRequest(source)
-      if (shutdown.hasBegun) return shuttingDown()
-      const shown = findCredential(request, guard, takesSecrets)
-      if (!('code' in shown)) {
-        const shownAccount = access && readShownAccount(request)
-        return check(shown.text, { guard, isFromUrl: shown.isFromUrl, shownAccount })
-      }
-      if (shown.code !== 'missing-token' || !access?.cookies) return shown
-      return (await access.cookies.authenticate(request, guard)) ?? shown
+      const checked = checkRequest(request, guard)
+      if (!users?.isOn) return checked
+      return enter(checked, guard, guard.writes ?? !onlyReads(request), original)
     },
     async watch(credential, onEnd, guardOptions) {
-      const guard = readGuardOptions('watch', guardOptions, ['recheckSeconds'])
+      const guard = readGuardOptions('watch', guardOptions, ['recheckSeconds', 'request'])
       if (typeof onEnd !== 'function') {
         throw invalidOption(`watch's onEnd must be a function, not ${kindOf(onEnd)}`)
       }
-      const start = prepareWatch(internals, guard.recheckSeconds)
-      const user = await check(credential, { guard })
+      const start = prepareWatch(internals, guard)
+      const user = await checkBare(credential, guard, guardOptions?.request)
       if (!user.ok) return user
-      const recheck = { guard: guard.forRechecks() }
-      const recheckOf = (shown: unknown) => async () => check(shown, recheck)
+      const recheckGuard = guard.forRechecks()
+      const recheckOf = (shown: unknown) => async () => checkBare(shown, recheckGuard)
       const watch = start(user, recheckOf(credential), onEnd)
       if (!watch.ok) return watch
       const update = (newer: unknown) => watch.replace(recheckOf(newer))
@@ -116,6 +145,8 @@ export function createAuthenticator(options: AuthenticatorOptions): Authenticato
     },
     closeAccount: (id) =>
       withAccounts('closeAccount', ({ context }) => closeAccount(context, readId(id))),
+    closeGuest: (id) =>
+      withAccounts('closeGuest', ({ context }) => closeGuest(context, readId(id))),
     resolveId: (id) => withAccounts('resolveId', (accounts) => accounts.resolve(readId(id))),
     settle: (id) => withAccounts('settle', ({ settler }) => settler.settle(readId(id))),
     finishPending: () => withAccounts('finishPending', ({ sweeper }) => sweeper.sweep()),

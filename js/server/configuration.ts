@@ -25,6 +25,8 @@ import { createAcceptCheck, type Accept } from './credentials/accept.js'
 import { checkMaxEntries } from '../common/max-entries.js'
 import { openProvider, type Provider } from './providers/provider.js'
 import { checkSetting, readSetting, unsetHint } from '../common/settings.js'
+import { Guests } from './guests/guests.js'
+import { readGuestSettings, type GuestsOptions } from './guests/options.js'
 import { openStore, type Store } from './revocations/store.js'
 
 /** What the app's database holds for an API key's hash. */
@@ -59,6 +61,8 @@ export interface AuthenticatorOptions {
   providers?: readonly Provider[] | undefined
   /** Gives each login an account whose id is unique across providers, and retires spent secrets. */
   accounts?: AccountsOptions | undefined
+  /** Limits who may become a guest, and deletes the guests who stay away. */
+  guests?: GuestsOptions | undefined
   /** Also takes a guest's and a login's cookie, so that pages can be rendered for them. Off unless given. */
   cookies?: boolean | CookieOptions | undefined
   apiKeys?: ApiKeyOptions | undefined
@@ -70,7 +74,7 @@ export interface AuthenticatorOptions {
   cache?: false | { maxEntries?: number | undefined } | undefined
   /** Widens the checks of `exp`, `iat` and `nbf`. Default 0. */
   clockToleranceSeconds?: number | undefined
-  /** How long a request waits for `accept`, `find`, `subIsId`, `login`, `onMerge`, `onClose` or the account store. Default 5. */
+  /** How long a request waits for one of your callbacks or for the account store. Default 5. */
   callbackTimeoutSeconds?: number | undefined
   /** Detail for operators. What it throws is ignored. Without it, failures go to `console.warn`. */
   onEvent?: ((event: AuthEvent) => unknown) | undefined
@@ -85,6 +89,7 @@ const NAMES: readonly (keyof AuthenticatorOptions)[] = [
   'localFirst',
   'providers',
   'accounts',
+  'guests',
   'cookies',
   'apiKeys',
   'serviceSecrets',
@@ -99,7 +104,7 @@ const NAMES: readonly (keyof AuthenticatorOptions)[] = [
 export function readConfiguration(options: AuthenticatorOptions) {
   checkOptionNames('createAuthenticator', options, NAMES)
   const { localFirst, providers = [], apiKeys, serviceSecrets = {}, revocations } = options
-  const { accounts, cache = {}, clockToleranceSeconds = 0 } = options
+  const { cache = {}, clockToleranceSeconds = 0 } = options
   const { callbackTimeoutSeconds: timeout = DEFAULT_CALLBACK_TIMEOUT_SECONDS } = options
   checkTimeoutSeconds('callbackTimeoutSeconds', timeout)
   const report = createReport(options.onEvent)
@@ -111,18 +116,19 @@ export function readConfiguration(options: AuthenticatorOptions) {
     throw invalidOption(`providers must be a list, not ${kindOf(providers)}`)
   }
   const [signals, shutdown] = [new RecheckSignals(), new Shutdown()]
+  const guests =
+    options.guests === undefined ? undefined : readGuestSettings(options.guests, options)
+  const host = { now: clock.now, report, shutdown, onSpent: (id: string) => signals.notify(id) }
+  const accounts =
+    options.accounts === undefined
+      ? undefined
+      : new Accounts(readAccountSettings(options.accounts, timeout), host)
   return {
     localFirst: localFirst === undefined ? undefined : readLocalFirst(localFirst, timeout, report),
     providers: Array.from(providers, (item, index) => openProvider(`providers[${index}]`, item)),
-    accounts:
-      accounts === undefined
-        ? undefined
-        : new Accounts(readAccountSettings(accounts, timeout), {
-            now: clock.now,
-            report,
-            shutdown,
-            onSpent: (id) => signals.notify(id),
-          }),
+    accounts,
+    guests,
+    users: accounts && new Guests(accounts, guests, (id) => signals.isWatched(id)),
     apiKeys: apiKeys === undefined ? undefined : readApiKeys(apiKeys, timeout),
     serviceSecrets: readServiceSecrets(serviceSecrets),
     revocations: revocations === undefined ? undefined : openStore('revocations', revocations),

@@ -8,10 +8,11 @@ import { SharedWork } from '../async/shared-work.js'
 import { Callbacks } from './callbacks.js'
 import { forgetLogin } from './closing.js'
 import type { AccountsContext, AccountsHost } from './context.js'
+import type { Extension } from './extension.js'
 import { isClaimedBy, Ledger, type Holder } from './ledger.js'
 import { LoginCache } from './login-cache.js'
 import type { AccountSettings } from './options.js'
-import { beforeLink, PendingWork } from './pending.js'
+import { beforeLink, PendingWork, type Work } from './pending.js'
 import { Rows } from './rows.js'
 import { Settler } from './settler.js'
 import { Sweeper } from './sweeper.js'
@@ -34,18 +35,23 @@ export class Accounts {
     const rows = new Rows(settings.store, settings.timeoutSeconds, shutdown)
     const queue = new WorkQueue(settings.timeoutSeconds, now, shutdown)
     this.ledger = new Ledger(rows)
-    this.context = {
-      ...host,
-      settings,
-      ledger: this.ledger,
+    const shared = { ...host, settings, extensions: [], queue, ledger: this.ledger }
+    this.context = Object.assign(shared, {
+      rows,
       pending: new PendingWork(rows),
-      callbacks: new Callbacks(settings, queue, this.ledger, report),
+      callbacks: new Callbacks(shared),
       cache: new LoginCache(settings.cacheSeconds, now),
-      finish: (work) => this.settler.finish(work),
-      tryFinishing: (work) => this.settler.finish(work).catch((e) => refuseFailure(report, e)),
-    }
+      settle: (id: string) => this.settler.settle(id),
+      finish: (work: Work) => this.settler.finish(work),
+      tryFinishing: (work: Work) =>
+        this.settler.finish(work).catch((error) => refuseFailure(report, error)),
+    })
     this.settler = new Settler(this.context)
-    this.sweeper = new Sweeper(this.context, this.settler, queue)
+    this.sweeper = new Sweeper(this.context, this.settler)
+  }
+
+  extend(extension: Extension): void {
+    this.context.extensions.push(extension)
   }
 
   /** Whether the secret behind a device's id still opens it. Never cached. */

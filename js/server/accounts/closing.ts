@@ -25,6 +25,7 @@ export async function closeAccount(
 
   if (deletion) return void (await finish(deletion))
   await forgetLoginsOf(context, status.kind === 'account' ? id : given)
+  await context.users?.afterMoved(id)
   context.report({ type: 'closed', id, message: `Closed ${id}` })
 }
 

@@ -1,10 +1,9 @@
 import type { Report } from '../../common/events.js'
 import type { Shutdown } from '../async/shutdown.js'
-import type { Callbacks } from './callbacks.js'
-import type { Ledger } from './ledger.js'
+import type { Callbacks, CallbacksContext } from './callbacks.js'
 import type { LoginCache } from './login-cache.js'
-import type { AccountSettings } from './options.js'
 import type { PendingWork, Work } from './pending.js'
+import type { Rows } from './rows.js'
 
 /** What the authenticator gives to its accounts. */
 export interface AccountsHost {
@@ -16,12 +15,13 @@ export interface AccountsHost {
 }
 
 /** What closing, settling and sweeping share. */
-export interface AccountsContext extends AccountsHost {
-  settings: AccountSettings
-  ledger: Ledger
+export interface AccountsContext extends AccountsHost, CallbacksContext {
+  rows: Rows
   pending: PendingWork
   callbacks: Callbacks
   cache: LoginCache
+  /** The check after a write. */
+  settle(id: string): Promise<void>
   /** Does a piece of pending work now. If it rejects, the work stays pending. */
   finish(work: Work): Promise<unknown>
   /** The same, but a failure is only reported. */

@@ -36,12 +36,25 @@ export const isClaimedBy = (holder: Holder, login: string): boolean =>
 export const absorberIn = (status: IdStatus): string | undefined =>
   status.kind === 'merging' || status.kind === 'merged' ? status.account : undefined
 
+/** A further row to read in the same round trip as an id's own. */
+export interface ExtraRead {
+  name: string
+  take(owner: string | undefined): void
+}
+
 /** Methods reject with a `StoreFailure`. */
 export class Ledger {
+  extraRead: ((id: string) => ExtraRead | undefined) | undefined
+
   constructor(private readonly rows: Rows) {}
 
   holderOf(id: string): Promise<Holder> {
-    return this.rows.readOwner(idName(id), toHolder)
+    const extra = this.extraRead?.(id)
+    if (!extra) return this.rows.readOwner(idName(id), toHolder)
+    return this.rows.ownersOf([idName(id), extra.name]).then(([owner, extraOwner]) => {
+      extra.take(extraOwner)
+      return toHolder(owner)
+    })
   }
 
   /** `known` saves a read of the id's row. */

@@ -6,9 +6,10 @@ import type { Rows } from './rows.js'
  * A `link` or a `close` is written before that step, and is named by the id alone, so retries share
  * it. A repeat has its due time in milliseconds and a random part: a run that began earlier must not
  * count for it. A deadline is the time by which the id's link or closing must have begun. Older
- * releases take it for a repeat, which does no harm.
+ * releases take it for a repeat, which does no harm. Each `closeGuest` has a row of its own, which it
+ * removes if the id is no guest's. A repeat whose random part begins with `last` is the timed one.
  */
-type Reason = 'link' | 'close' | `${number}-${string}`
+type Reason = 'link' | 'close' | `guest-${string}` | `${number}-${string}`
 
 export interface Work {
   id: string
@@ -19,10 +20,20 @@ export const beforeLink = (id: string): Work => ({ id, reason: 'link' })
 
 export const beforeClosing = (id: string): Work => ({ id, reason: 'close' })
 
+const randomPart = (): string => crypto.randomUUID().slice(0, 8)
+
+export const beforeGuestClosing = (id: string): Work => ({ id, reason: `guest-${randomPart()}` })
+
 /** `dueAt` is in Unix seconds. */
 export const repeatAt = (id: string, dueAt: number): Work => ({
   id,
-  reason: `${Math.round(dueAt * 1000)}-${crypto.randomUUID().slice(0, 8)}`,
+  reason: `${Math.round(dueAt * 1000)}-${randomPart()}`,
+})
+
+/** The repeat after `repeatAfterSeconds`, by when no write is still in flight. */
+export const lastRepeatAt = (id: string, dueAt: number): Work => ({
+  id,
+  reason: `${Math.round(dueAt * 1000)}-last-${randomPart()}`,
 })
 
 export const deadlineAt = (id: string, dueAt: number): Work => ({
@@ -35,7 +46,11 @@ export const isDeadline = ({ reason }: Work): boolean => reason.endsWith('-deadl
 export const isDue = ({ reason }: Work, now: number): boolean =>
   !(Number.parseInt(reason) > Math.round(now * 1000))
 
-export const isRepeat = ({ reason }: Work): boolean => reason !== 'link' && reason !== 'close'
+export const isRepeat = ({ reason }: Work): boolean => /^\d/.test(reason)
+
+export const isLastRepeat = ({ reason }: Work): boolean => reason.includes('-last-')
+
+export const isGuestClosing = ({ reason }: Work): boolean => reason.startsWith('guest-')
 
 export class PendingWork {
   constructor(private readonly rows: Rows) {}

@@ -6,6 +6,9 @@
 //   pending:<reason> <id>    pending                  the id is to be settled
 //   pending:<reason> #<hash> pending                  the same for an id that is too long for the name,
 //   long-id:<hash>           id:<id>                  which this row spells out
+//   closing:<id>             ticket:<random>          `closeGuest` is looking for a user with this id
+//   closing:<id>             decided                  it has found none
+// guests/user-rows.ts has the rows that begin with `user:` and `day:`.
 // An account with a random id has no row of the second kind: no device can derive such an id.
 import { addon } from '../../addon/binding.js'
 import { foldId } from '../../common/user-id.js'
@@ -14,6 +17,7 @@ import { MAX_TEXT_LENGTH } from './stores/store.js'
 export const FORMAT = 1
 export const CLOSED = 'closed'
 export const PENDING = 'pending'
+export const DECIDED = 'decided'
 
 // Databases disagree on zero bytes, accents and final spaces, so they only ever see plain ASCII.
 const escape = (text: string): string =>
@@ -29,6 +33,10 @@ function bounded(kind: string, text: string): string {
 
 export const idName = (id: string): string => bounded('id', escape(foldId(id)))
 
+export const userName = (id: string): string => bounded('user', escape(foldId(id)))
+
+export const ticketName = (id: string): string => bounded('closing', escape(foldId(id)))
+
 export const loginName = (provider: string, sub: string): string =>
   bounded('login', `${escape(provider)} ${escape(sub)}`)
 
@@ -39,7 +47,7 @@ export const ownedByAccount = (id: string): string => bounded('account', escape(
 export const mergedInto = (id: string): string => bounded('merged', escape(id))
 
 /** The id in a row's name or owner, if that is of this kind and was short enough to be kept. */
-export function idIn(kind: 'id' | 'account' | 'merged', text: string): string | undefined {
+export function idIn(kind: 'id' | 'account' | 'merged' | 'user', text: string): string | undefined {
   return text.startsWith(`${kind}:`) ? unescape(text.slice(kind.length + 1)) : undefined
 }
 

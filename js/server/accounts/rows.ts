@@ -1,5 +1,6 @@
 // The app's store with a deadline on each call, look-ups in batches, and its answers checked.
 import { withCause } from '../../common/events.js'
+import { isEdge } from '../../common/runtime.js'
 import { createBatcher } from '../async/batch.js'
 import { createStoreDeadline, type StoreDeadline } from '../async/deadline.js'
 import type { Shutdown } from '../async/shutdown.js'
@@ -23,11 +24,7 @@ export class Rows {
     const inTime = createStoreDeadline('The account store', timeoutSeconds)
     this.#inTime = (call, requestCount) => shutdown.run(() => inTime(call, requestCount))
     this.#find = createBatcher(
-      async (names: string[]) => {
-        const rows = await this.#read(() => store.find([...new Set(names)]), names.length)
-        const byName = new Map(rows.map((row) => [row.name, row]))
-        return names.map((name) => byName.get(name))
-      },
+      (names: string[]) => this.#findAll(names),
       MAX_NAMES_AT_ONCE,
       afterThisTurnsChecks,
     )
@@ -40,6 +37,12 @@ export class Rows {
   /** Saves each guest's request the promise of a further `then`. */
   readOwner<Value>(name: string, read: (owner: string | undefined) => Value): Promise<Value> {
     return this.#find(name).then((row) => read(row && checkFormat(row).owner))
+  }
+
+  /** Reads several rows in one round trip, also on an edge runtime, where nothing else is batched. */
+  async ownersOf(names: string[]): Promise<(string | undefined)[]> {
+    const rows = await (isEdge ? this.#findAll(names) : Promise.all(names.map(this.#find)))
+    return rows.map((row) => row && checkFormat(row).owner)
   }
 
   async namesOwnedBy(owner: string): Promise<string[]> {
@@ -63,6 +66,12 @@ export class Rows {
 
   delete(name: string, owner: string): Promise<boolean> {
     return this.#write(() => this.#store.delete(name, owner))
+  }
+
+  async #findAll(names: string[]): Promise<(AccountRow | undefined)[]> {
+    const rows = await this.#read(() => this.#store.find([...new Set(names)]), names.length)
+    const byName = new Map(rows.map((row) => [row.name, row]))
+    return names.map((name) => byName.get(name))
   }
 
   async #read(call: () => Promise<AccountRow[]>, requestCount = 1): Promise<AccountRow[]> {

@@ -13,8 +13,16 @@ import { SharedWork } from '../async/shared-work.js'
 import { waitWhile } from '../async/shutdown.js'
 import { deleteData } from './closing.js'
 import type { AccountsContext } from './context.js'
+import { withdrawTicket } from './guest-closing.js'
 import { absorberIn, type IdStatus } from './ledger.js'
-import { isRepeat, repeatAt, type Work } from './pending.js'
+import {
+  isGuestClosing,
+  isLastRepeat,
+  isRepeat,
+  lastRepeatAt,
+  repeatAt,
+  type Work,
+} from './pending.js'
 
 /**
  * Settles the id. It never rejects, and may be called again. With `mayGoOn` the handler may still
@@ -118,12 +126,15 @@ export class Settler {
 
   /** Does what the id's row calls for, and removes the work if that has finished it. */
   async finish(work: Work): Promise<'finished' | 'not-begun' | 'needs-on-close'> {
-    const { ledger, pending, callbacks, settings, now, report } = this.context
+    const { ledger, pending, callbacks, users, report } = this.context
     const { id, reason } = work
+    if (isGuestClosing(work)) await withdrawTicket(this.context, id)
     const status = await ledger.statusOf(id)
     if (!hasMoved(status)) {
       // The row is written before its link or closing begins, which may be at this very moment.
       if (reason === 'close' || (reason === 'link' && status.kind !== 'account')) return 'not-begun'
+      if (isGuestClosing(work) && status.kind === 'free') return 'not-begun'
+      if (reason === 'link') await users?.afterKept(id)
       await pending.remove(work)
       return 'finished'
     }
@@ -134,19 +145,28 @@ export class Settler {
       await deleteData(this.context, id, to)
     } else {
       const login = status.kind === 'merging' ? status.login : undefined
-      if (isRepeat(work)) await callbacks.mergeAgain({ from: id, to }, login)
-      else if (login !== undefined) await callbacks.merge({ from: id, to }, login)
+      const merge = { from: id, to, mayDeleteFrom: isLastRepeat(work) }
+      if (isRepeat(work)) await callbacks.mergeAgain(merge, login)
+      else if (login !== undefined) await callbacks.merge(merge, login)
       // The merge was itself a write under the account, which may have been closed meanwhile.
       await this.settle(to)
     }
 
-    if (settings.repeatAfterSeconds !== undefined && !isRepeat(work)) {
-      await pending.add(repeatAt(id, now() + settings.repeatAfterSeconds))
-    }
-    if ((await pending.remove(work)) && to === undefined && reason === 'close') {
+    await users?.afterMoved(id)
+    await this.#repeatLater(work, to !== undefined)
+    const isClosing = to === undefined && (reason === 'close' || isGuestClosing(work))
+    if ((await pending.remove(work)) && isClosing) {
       report({ type: 'closed', id, message: `Closed ${id} and deleted its data` })
     }
     return 'finished'
+  }
+
+  async #repeatLater(work: Work, isMerge: boolean): Promise<void> {
+    const { pending, callbacks, now } = this.context
+    const seconds = callbacks.repeatAfterSeconds
+    // A late `onCreate` may have brought the merged user back, and only a last repeat deletes them.
+    const isDue = !isRepeat(work) || (isMerge && callbacks.canCreate && !isLastRepeat(work))
+    if (seconds !== undefined && isDue) await pending.add(lastRepeatAt(work.id, now() + seconds))
   }
 
   /** For `close`: hands the unchecked ids, and those that are still being written under, to any server. */

@@ -5,6 +5,7 @@ import { withinSeconds } from '../async/deadline.js'
 import { failAs, reportFailure, StoreFailure } from '../../common/store-failure.js'
 import type { Accounts } from './accounts.js'
 import { closeAccount } from './closing.js'
+import { withdrawTicket } from './guest-closing.js'
 import { isClaimedBy } from './ledger.js'
 import type { LinkSettings } from './link.js'
 import { loginName } from './row-format.js'
@@ -21,6 +22,11 @@ export interface SignUpIds {
   isFree(id: string): Promise<boolean>
   /** `own`: spent by the user who has it. `lost`: closed, or another login's. */
   stateOf(id: string): Promise<'free' | 'own' | 'lost'>
+  /**
+   * Call it once a sign-up's user is committed, outside any transaction. False if `closeGuest` has
+   * won. After `true`, no `closeGuest` takes the id for as long as the extension's `hasUser` knows it.
+   */
+  confirm(id: string): Promise<boolean>
   /** Makes the id the account of the user who has it. False if it is closed or another login's. */
   spend(id: string): Promise<boolean>
   /** As `spend`, but opens no account, so it is not reported as a sign-up. */
@@ -66,6 +72,11 @@ export function signUpIds(
       if (holder.kind === 'free') return 'free'
       return isClaimedBy(holder, loginName(provider, id)) ? 'own' : 'lost'
     },
+    confirm: (id) =>
+      reported(async () => {
+        await withdrawTicket(accounts.context, id)
+        return (await accounts.ledger.holderOf(id)).kind !== 'closed'
+      }),
     spend: (id) => reported(() => spend(id)),
     reserve: (id) =>
       reported(async () => {

@@ -1,10 +1,13 @@
 // Finishes the pending work of any server: what a crash broke off, what failed, and what is to be repeated.
+import { withCause } from '../../common/events.js'
 import { isEdge, unref } from '../../common/runtime.js'
 import { isStoreFailure, refuseFailure, StoreFailure } from '../../common/store-failure.js'
-import { queueIsFull, type WorkQueue } from '../async/queue.js'
+import { queueIsFull } from '../async/queue.js'
 import { closedFailure } from '../async/shutdown.js'
 import type { AccountsContext } from './context.js'
-import { deadlineAt, isDeadline, isDue, isRepeat, repeatAt, type Work } from './pending.js'
+import type { Chore } from './extension.js'
+import { deadlineAt, isDeadline, isDue, isLastRepeat, isRepeat, repeatAt } from './pending.js'
+import type { Work } from './pending.js'
 import type { Settler } from './settler.js'
 
 /** The answer of `finishPending`. */
@@ -36,45 +39,78 @@ export class Sweeper {
   constructor(
     private readonly context: AccountsContext,
     private readonly settler: Settler,
-    private readonly queue: WorkQueue,
   ) {}
 
-  /** Tries each id that has due rows once. Rejects only if the store can't list them. */
+  /** Tries each piece of work that is due once. Rejects only if the store can't list them. */
   async sweep(): Promise<PendingResult> {
-    const { pending, shutdown, now } = this.context
+    const { pending, extensions, users, now, report } = this.context
+    const result: PendingResult = { finished: 0, failed: [] }
+    const unlisted = new Set(this.#backoffs.keys())
+    const runAll = (kind: string, chores: Chore[]) => {
+      for (const { id } of chores) unlisted.delete(`${kind} ${id}`)
+      return this.#runAll(kind, chores, result)
+    }
+
     await this.settler.retryChecks()
-    const byId = await pending.list()
-    for (const id of this.#backoffs.keys()) if (!byId.has(id)) this.#backoffs.delete(id)
+    const due = [...(await pending.list())].filter(([, works]) =>
+      works.some((work) => isDue(work, now()) || isDeadline(work)),
+    )
+    await runAll(
+      'pending',
+      due.map(([id, works]) => ({ id, run: () => this.#finishAll(works, result) })),
+    )
+    for (const [at, extension] of extensions.entries()) {
+      const chores = await extension.listChores?.().catch((cause: unknown) => {
+        const message = withCause('Some background work could not be listed', cause)
+        report({ type: 'store-failed', message, cause })
+      })
+      await runAll(`extension-${at}`, chores ?? [])
+    }
+    for await (const chores of users?.listExpiries() ?? []) await runAll('expiry', chores)
+    for (const key of unlisted) this.#backoffs.delete(key)
+    return result
+  }
+
+  async #runAll(kind: string, chores: Chore[], result: PendingResult): Promise<void> {
+    const { queue, shutdown, now } = this.context
     // Each server takes its own order, so that servers which sweep at once seldom meet on an id.
-    const due = [...byId]
-      .filter(([, works]) => works.some((work) => isDue(work, now()) || isDeadline(work)))
-      .map(([id, works]) => ({ id, works, rank: Math.random() }))
+    const due = chores
+      .map((chore) => ({ chore, rank: Math.random() }))
       .sort((one, other) => one.rank - other.rank)
 
-    const result: PendingResult = { finished: 0, failed: [] }
+    const attempt = async (key: string, chore: Chore): Promise<void> => {
+      try {
+        if ((await chore.run()) !== false) result.finished++
+        this.#backoffs.delete(key)
+      } catch (error) {
+        result.failed.push(this.#backOff(key, chore.id, error))
+      }
+    }
     let workers = AT_ONCE
     const runWorker = async (): Promise<void> => {
       // Each overdue call costs the sweep a worker. The last one lists what could not be tried.
-      while (due.length > 0 && workers <= Math.max(1, this.queue.usablePlaces(AT_ONCE))) {
-        const { id, works } = due.pop()!
-        const backoff = this.#backoffs.get(id)
+      while (due.length > 0 && workers <= Math.max(1, queue.usablePlaces(AT_ONCE))) {
+        const { chore } = due.pop()!
+        const { id } = chore
+        const backoff = this.#backoffs.get(`${kind} ${id}`)
         const isResting = backoff && Math.abs(now() - backoff.failedAt) < backoff.seconds
         if (isResting) result.failed.push(backoff.last)
         else if (shutdown.hasBegun) result.failed.push({ id, cause: closedFailure() })
-        else if (!this.queue.usablePlaces(AT_ONCE)) result.failed.push({ id, cause: queueIsFull() })
-        else await this.#finishAll(works, result).catch((error) => this.#fail(id, error, result))
+        else if (!queue.usablePlaces(AT_ONCE)) result.failed.push({ id, cause: queueIsFull() })
+        else await attempt(`${kind} ${id}`, chore)
       }
       workers--
     }
     await Promise.all(Array.from({ length: AT_ONCE }, runWorker))
-    return result
   }
 
-  /** The rows of one id. */
-  async #finishAll(works: Work[], result: PendingResult): Promise<void> {
+  /** The rows of one id. It counts each row itself, so it gives `false`. */
+  async #finishAll(works: Work[], result: PendingResult): Promise<false> {
     const { pending, now } = this.context
     const notBegun: Work[] = []
     const due = works.filter((work) => !isDeadline(work) && isDue(work, now()))
+    // A last repeat counts for the other repeats, but none of them counts for it.
+    due.sort((one, other) => Number(isLastRepeat(other)) - Number(isLastRepeat(one)))
     let hasRepeated = false
     for (const work of due) {
       // Another server may have finished it since the rows were listed.
@@ -96,7 +132,7 @@ export class Sweeper {
       for (const work of notBegun) await this.#abandon(work)
       for (const deadline of deadlines) await pending.remove(deadline)
     }
-    this.#backoffs.delete(works[0]!.id)
+    return false
   }
 
   async #abandon(work: Work): Promise<void> {
@@ -114,14 +150,16 @@ export class Sweeper {
     }
   }
 
-  #fail(id: string, error: unknown, result: PendingResult): void {
-    refuseFailure(this.context.report, error)
-    const failure = isStoreFailure(error) ? error : undefined
-    const last = { id, ...failure?.ids, cause: failure?.cause ?? error }
-    const failures = this.#backoffs.get(id)?.failures ?? 0
+  #backOff(key: string, id: string, cause: unknown): Backoff['last'] {
+    const failure = isStoreFailure(cause)
+      ? cause
+      : new StoreFailure(withCause(`Background work failed for ${id}`, cause), { cause })
+    refuseFailure(this.context.report, failure)
+    const last = { id, ...failure.ids, cause: failure.cause ?? failure }
+    const failures = this.#backoffs.get(key)?.failures ?? 0
     const seconds = BACKOFF_SECONDS[failures] ?? BACKOFF_SECONDS.at(-1)!
-    this.#backoffs.set(id, { failures: failures + 1, failedAt: this.context.now(), seconds, last })
-    result.failed.push(last)
+    this.#backoffs.set(key, { failures: failures + 1, failedAt: this.context.now(), seconds, last })
+    return last
   }
 
   /** From now on, sweeps about once a minute. On an edge runtime no timer outlives its request. */

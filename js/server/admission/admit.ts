@@ -15,12 +15,14 @@ import {
   type KnownCaller,
   type TokenCaller,
 } from '../credentials/callers.js'
+import type { Guests } from '../guests/guests.js'
 import { judgeRevocations, readRevocations } from '../revocations/check.js'
 import type { CheckContext } from './guard-options.js'
 import { requireScopes } from './scopes.js'
 
 export interface AdmissionSettings extends LinkSettings {
   accounts: Accounts | undefined
+  users: Guests | undefined
   apiKeys: { find(hash: string): unknown } | undefined
 }
 

@@ -1,4 +1,4 @@
-// Who is asking the link route about ids. Nothing is opened or changed.
+// Who is asking the link route about ids. No account is opened or changed.
 import type { Rejection } from '../../common/result.js'
 import type { Accounts } from '../accounts/accounts.js'
 import type { Asker } from '../accounts/id-state.js'
@@ -22,7 +22,9 @@ export async function identifyAsker(
     return judgeRevocations(caller, state) ?? { account }
   }
 
-  const result = await admit(caller, { guard: DEFAULT_GUARD }, settings)
+  const admitted = await admit(caller, { guard: DEFAULT_GUARD }, settings)
+  // A page that only opens is a visit too.
+  const result = (await settings.users?.enter(admitted, { isWrite: false })) ?? admitted
   if (result.code !== undefined && result.code !== 'revoked') return result
   // A spent id is an answer, which tells it apart from one that `accept` or a revocation refuses.
   const isFree = (await accounts.ledger.holderOf(id)).kind === 'free'

@@ -19,11 +19,22 @@ export interface GuardOptions {
   header?: string | undefined
   /** A query parameter that may carry a token, though never an API key or a service secret. */
   queryParam?: string | undefined
+  /**
+   * Whether the call may write under the caller's id. By default every call does but a GET, a HEAD
+   * and an OPTIONS. `false` never lifts the origin check of a cookie.
+   */
+  writes?: boolean | undefined
   /** For `guardUpgrade` and `watch` only: how often an open socket's credential is checked again. Default 60. */
   recheckSeconds?: number | undefined
 }
 
-const NAMES = ['allow', 'scopes', 'apiKeyScopes', 'header', 'queryParam']
+/** For `verify` and `watch`, which see no request of their own. */
+export interface VerifyOptions extends GuardOptions {
+  /** What `guests.admit` gets as its `request`. */
+  request?: unknown
+}
+
+const NAMES = ['allow', 'scopes', 'apiKeyScopes', 'header', 'queryParam', 'writes']
 const MODES: readonly AuthMode[] = ['local-first', 'anonymous', 'external', 'api-key', 'service']
 // RFC 9110's token. Fetch's `Headers` throws for any other name.
 const HEADER_NAME = /^[\w!#$%&'*+.^`|~-]+$/
@@ -40,6 +51,7 @@ export class Guard implements GuardOptions {
   /** In lower case. */
   readonly header: string | undefined
   readonly queryParam: string | undefined
+  readonly writes: boolean | undefined
   readonly recheckSeconds: number
   /** Of `requireAuth`. On such a route a refused cookie counts as none. */
   readonly optional: boolean
@@ -50,7 +62,7 @@ export class Guard implements GuardOptions {
     readonly isRecheck = false,
   ) {
     const { allow = ['local-first', 'external'], scopes = [], apiKeyScopes = [] } = options
-    const { header, queryParam, recheckSeconds = 60, optional = false } = options
+    const { header, queryParam, writes, recheckSeconds = 60, optional = false } = options
     this.allow = copyList('allow', allow)
     if (this.allow.length === 0 || !this.allow.every((mode) => MODES.includes(mode))) {
       throw invalidOption(`allow must list one or more of ${MODES.join(', ')}`)
@@ -59,6 +71,7 @@ export class Guard implements GuardOptions {
     this.apiKeyScopes = readScopes('apiKeyScopes', apiKeyScopes)
     this.header = header === undefined ? undefined : readHeaderName(header)
     this.queryParam = queryParam === undefined ? undefined : checkText('queryParam', queryParam)
+    this.writes = writes === undefined ? undefined : checkBoolean('writes', writes)
     this.recheckSeconds = checkRecheckSeconds(recheckSeconds)
     this.optional = checkBoolean('optional', optional)
     Object.freeze(this)

@@ -17,6 +17,10 @@ export class RecheckSignals {
     this.#send(subjectKey(token))
   }
 
+  isWatched(id: string): boolean {
+    return this.#listeners.has(idKey(id))
+  }
+
   /** Gives the function that ends it. */
   listen(user: Authenticated, listener: () => void): () => void {
     // There, one request may not touch the socket of another.

@@ -1,8 +1,8 @@
 // What `requireAuth` and `guardUpgrade` work out once, when a route is set up.
 import { invalidOption, kindOf } from '../../common/options.js'
 import type { AuthResult, Rejection } from '../../common/result.js'
-import { readGuardOptions, type Guard, type GuardOptions } from '../admission/guard-options.js'
-import type { Authenticator } from './types.js'
+import { readGuardOptions, type GuardOptions } from '../admission/guard-options.js'
+import type { Authenticator, WithOriginal } from './types.js'
 import { internalsOf, type EndWrite } from './internals.js'
 import { isSafeMethod } from './site.js'
 import { authRefusal } from './refusal.js'
@@ -24,7 +24,8 @@ export interface Write {
 }
 
 export interface AuthGate {
-  guard: Guard
+  /** `original` is the framework's own request object, which `guests.admit` gets. */
+  authenticate(request: RequestLike, original: unknown): Promise<AuthResult>
   /** Undefined for a visitor who may pass without a credential. */
   refusalFor(rejection: Rejection): Reply | undefined
   /** Call it before the handler. Undefined if that can't write under the caller's id. */
@@ -49,11 +50,13 @@ export function createAuthGate(auth: Authenticator, options: RequireAuthOptions 
   const usual = { vary, defaultCacheControl: hasCookies ? 'no-store' : '' }
   const withApiKey = { ...usual, vary: [...vary, 'X-API-Key'] }
   return {
-    guard,
+    authenticate: (request, original) =>
+      (auth as WithOriginal).authenticate(request, guard, original),
     refusalFor: (rejection) =>
       guard.optional && rejection.code === 'missing-token' ? undefined : authRefusal(rejection),
     beginWrite(method, user) {
-      if (!accounts || !user.ok || user.authMode === 'service' || isSafeMethod(method)) return
+      if (!accounts || !user.ok || user.authMode === 'service') return
+      if (!(guard.writes ?? !isSafeMethod(method))) return
       return {
         end: accounts.beginWrite(user.id),
         settle: (how) => accounts.beginWrite(user.id)(how),

@@ -74,7 +74,7 @@ export class Cookies {
   authenticate(request: RequestLike, guard: Guard): Found {
     const cookie = readHeader(request, 'cookie')
     if (cookie === '') return undefined
-    if (!onlyReads(request) && !this.#isFromOwnPage(request)) {
+    if ((guard.writes || !onlyReads(request)) && !this.#isFromOwnPage(request)) {
       return reject('missing-token', "Cookies don't count for this request from another origin")
     }
     const login = this.#askForLogin(request, cookie)

@@ -64,7 +64,7 @@ export function guardUpgrade(
     // Node has taken its own listener off, so a reset connection would end the process.
     socket.on('error', close)
     try {
-      const start = prepareWatch(internalsOf(auth), guard.recheckSeconds)
+      const start = prepareWatch(internalsOf(auth), guard)
       let result = await auth.authenticate(request, guard)
       if (!socket.readable || !socket.writable) return close()
       if (result.ok) result = watch(start, socket, result, copyCredentials(request, guard))

@@ -1,7 +1,8 @@
 // What the guards, the link route and the BetterAuth plugin need of an authenticator, beyond its methods.
 import type { IdState } from '../../common/link-wire.js'
 import { invalidOption, kindOf } from '../../common/options.js'
-import type { Rejection } from '../../common/result.js'
+import type { AuthResult, Rejection } from '../../common/result.js'
+import type { Extension } from '../accounts/extension.js'
 import type { Asker } from '../accounts/id-state.js'
 import type { BadProof, LinkInput, LinkReport } from '../accounts/link.js'
 import type { EndWrite } from '../accounts/settler.js'
@@ -11,6 +12,7 @@ import type { Shutdown } from '../async/shutdown.js'
 import type { Clock } from '../credentials/clock.js'
 import type { KeySource } from '../keys/key-source.js'
 import type { ProviderDefinition } from '../providers/provider.js'
+import type { Call } from '../guests/guests.js'
 import type { Cookies } from './cookies.js'
 
 export type { EndWrite }
@@ -21,6 +23,9 @@ export interface AccountAccess {
   link(token: unknown, input: LinkInput): Promise<LinkReport | Rejection | BadProof>
   identifyAsker(token: string): Promise<Asker | Rejection>
   statesOf(ids: readonly string[], asker: Asker): Promise<IdState[] | Rejection>
+  /** The last step of `authenticate`: stores a visit, and runs `admit` and `onCreate` for a first write. */
+  enter(user: AuthResult, call: Call): AuthResult | Promise<AuthResult>
+  extend(extension: Extension): void
   /** Call it when a write is admitted, and what it gives when the handler has ended. */
   beginWrite(id: string): EndWrite
   /** From now on, pending work is finished about once a minute. */

@@ -19,6 +19,9 @@ export function authRefusal(rejection: Rejection | ScopeRejection): Reply {
   // The RFC gives no error to a request without a credential, but wants some parameter.
   if (code === 'missing-token') return refusal(401, rejection, challenge({ realm: 'api' }))
 
+  // The credential is good, so there is no challenge.
+  if (code === 'guest-not-admitted') return refusal(403, rejection)
+
   const isForbidden = code === 'mode-not-allowed' || code === 'insufficient-scope'
   const parameters = {
     error: isForbidden ? 'insufficient_scope' : 'invalid_token',

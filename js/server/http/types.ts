@@ -4,7 +4,7 @@ import type { Authenticated, AuthResult, Rejection } from '../../common/result.j
 import type { LinkResult } from '../accounts/link.js'
 import type { PendingResult } from '../accounts/sweeper.js'
 import type { RequestLike } from './request-parts.js'
-import type { GuardOptions } from '../admission/guard-options.js'
+import type { GuardOptions, VerifyOptions } from '../admission/guard-options.js'
 
 /** A credential that `watch` has accepted, and goes on checking. */
 export interface Watched {
@@ -18,6 +18,15 @@ export interface Watched {
   code?: undefined
 }
 
+/** `authenticate` as the guards call it. */
+export interface WithOriginal {
+  authenticate(
+    request: RequestLike,
+    options?: GuardOptions,
+    original?: unknown,
+  ): Promise<AuthResult>
+}
+
 /** One verifier for every credential. Make it with `createAuthenticator`. */
 export interface Authenticator {
   /**
@@ -26,7 +35,7 @@ export interface Authenticator {
    * @example
    * const result = await auth.verify(token, { allow: ['external'] })
    */
-  verify(credential: unknown, options?: GuardOptions): Promise<AuthResult>
+  verify(credential: unknown, options?: VerifyOptions): Promise<AuthResult>
   /**
    * Checks the credential in `Authorization: Bearer`, `X-API-Key`, a WebSocket's `bearer`
    * subprotocol, or the named header or query parameter. With `cookies`, a cookie comes last.
@@ -49,7 +58,7 @@ export interface Authenticator {
   watch(
     credential: unknown,
     onEnd: (rejection: Rejection) => unknown,
-    options?: GuardOptions,
+    options?: VerifyOptions,
   ): Promise<Rejection | Watched>
   /**
    * Fetches every provider's keys now, and rejects if some provider is left with none.
@@ -89,6 +98,14 @@ export interface Authenticator {
    */
   closeAccount(id: string): Promise<void>
   /**
+   * `closeAccount` for a guest alone. It changes nothing and gives `false` if a login has the id, or
+   * BetterAuth has a user with it who is no guest. Use it wherever no user has asked for the deletion.
+   *
+   * @example
+   * if (await auth.closeGuest(id)) console.log(`Deleted the guest ${id}`)
+   */
+  closeGuest(id: string): Promise<boolean>
+  /**
    * The account that absorbed this id, or else the id itself. Rejects if the store fails.
    *
    * @example
@@ -105,8 +122,8 @@ export interface Authenticator {
    */
   settle(id: string): Promise<void>
   /**
-   * Tries each merge and deletion that is due, unless it keeps failing and has to wait. In Node it
-   * runs by itself about once a minute.
+   * Tries each merge and deletion that is due, unless it keeps failing and has to wait, and closes
+   * the guests who have expired. In Node it runs by itself about once a minute.
    *
    * @example
    * export default { fetch: app.fetch, scheduled: () => auth.finishPending() }

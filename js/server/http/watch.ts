@@ -1,6 +1,7 @@
 // What `guardUpgrade` and `watch` share: the watch, and settling the id once the socket has ended.
 import { systemClock } from '../../common/options.js'
 import type { Authenticated, AuthResult, Rejection } from '../../common/result.js'
+import type { Guard } from '../admission/guard-options.js'
 import { RecheckSignals } from '../admission/recheck-signals.js'
 import { CredentialWatch, refuseIfExpired } from '../admission/watch.js'
 import { Shutdown, shuttingDown } from '../async/shutdown.js'
@@ -25,14 +26,15 @@ export type StartWatch = (
 ) => Rejection | { ok: true; replace: CredentialWatch['replace']; stop(): void }
 
 /** Call it before the credential's first check, so that nothing between the two is missed. */
-export function prepareWatch(internals: Internals | undefined, recheckSeconds: number): StartWatch {
+export function prepareWatch(internals: Internals | undefined, guard: Guard): StartWatch {
+  const { recheckSeconds, writes = true } = guard
   const { clock, signals, shutdown, accounts } = internals ?? WITHOUT_INTERNALS
   const settings = { clock, signals, signalsBefore: signals.count, recheckSeconds }
   return (user, recheck, onEnd) => {
     const refusal = shutdown.hasBegun ? shuttingDown() : refuseIfExpired(user, clock)
     if (refusal) return refusal
 
-    const writesAs = accounts && user.authMode !== 'service' ? user.id : undefined
+    const writesAs = accounts && writes && user.authMode !== 'service' ? user.id : undefined
     const settle = () => void (writesAs && accounts?.beginWrite(writesAs)())
     const watch = new CredentialWatch(user, recheck, settings, (rejection) => {
       // While it stops, the server waits for `stop`. Otherwise an app that never calls that would leak.
@@ -54,6 +56,8 @@ export function prepareWatch(internals: Internals | undefined, recheckSeconds: n
         if (isStopped) return
         isStopped = true
         watch.stop()
+        // The socket may have reached a new day since its last check.
+        if (!shutdown.hasBegun) void accounts?.enter(user, { isWrite: false })
         settle()
         endTask()
       },
