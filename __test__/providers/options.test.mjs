@@ -22,10 +22,12 @@ test('the server entry exports these names and no others', () => {
     'memoryAccounts',
     'memoryStore',
     'postgresAccounts',
+    'postgresUserData',
     'providers',
     'redisStore',
     'refusalResponse',
     'sqliteAccounts',
+    'sqliteUserData',
   ])
 })
 
