@@ -3,6 +3,7 @@
 // database and CI unset. The tests that are skipped there then run in the checkout, which has it all.
 // So a test that needs an extra without saying so fails, and each test still runs only once.
 // A test that lacks something must be skipped, and not left out, or it never runs in CI.
+import { spawnSync } from 'node:child_process'
 import { cpSync, existsSync, readFileSync } from 'node:fs'
 import { join, relative } from 'node:path'
 import { build } from 'esbuild'
@@ -47,7 +48,11 @@ function runTests(folder, args, env) {
     '--test-reporter=./scripts/skip-reporter.mjs',
     `--test-reporter-destination=${report}`,
   ]
-  run(process.execPath, ['scripts/test.mjs', ...flags, ...args], { cwd: folder, env })
+  const options = { cwd: folder, env, stdio: /** @type {const} */ ('inherit') }
+  // A failure doesn't end the run, so that one run shows the failures of both places.
+  if (spawnSync(process.execPath, ['scripts/test.mjs', ...flags, ...args], options).status !== 0) {
+    process.exitCode = 1
+  }
   const lines = readFileSync(report, 'utf8').split('\n').filter(Boolean)
   return lines
     .map((line) => JSON.parse(line))
@@ -102,6 +107,6 @@ if (skipped.length > 0) {
   const hasRun = (/** @type {(typeof skipped)[number]} */ { file, name }) =>
     second.some((each) => each.file === file && each.name === name && !each.isSkipped)
   const left = skipped.filter((each) => !hasRun(each)).map(({ file, name }) => `${file}: ${name}`)
-  if (left.length > 0) throw new Error(`These tests ran in neither place:\n${left.join('\n')}`)
+  if (left.length > 0) throw new Error(`These tests passed in neither place:\n${left.join('\n')}`)
 }
-console.log('Every test has run and passed')
+console.log(process.exitCode ? 'Some tests have failed' : 'Every test has run and passed')
