@@ -1,4 +1,4 @@
-// What must be settled before a value is copied into Rust: its type and its size.
+// Checks a value's type and size before it is copied into Rust.
 import { isBytes } from '../common/kinds.js'
 import { kindOf, usageError } from '../common/options.js'
 import { reject, type Rejection } from '../common/result.js'

@@ -1,6 +1,6 @@
 // Says why no binary loaded, and what to do about it. Only read once loading has failed.
 
-/** Holds neither `addon` nor `cause` where the platform has no package. */
+/** One try at loading a binary. It has neither `addon` nor `cause` if this platform has no package. */
 export interface Attempt {
   /** `built`, or a platform such as `linux-x64-gnu`. */
   source: string

@@ -8,6 +8,6 @@ function refuse(): never {
   throw Object.assign(new Error(message), { code: 'unsupported-runtime' })
 }
 
-// Exports that only running can tell, so that a bundler accepts any imported name and this
-// message is the one that people see.
+// A bundler can't know these exports without running the code, so it accepts any imported name.
+// People then see this message, and not the bundler's about a missing export.
 module.exports = refuse()

@@ -16,7 +16,7 @@ const showSecret = (secret: string): Outcome => ({
 })
 
 export const secret: Command = {
-  summary: 'Make a new secret, which is a new account',
+  summary: 'Make a new secret, which is a new guest',
   flags: {},
   run: () => showSecret(generateSecret()),
 }

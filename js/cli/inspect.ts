@@ -16,7 +16,7 @@ import {
 const LEAD_SECONDS = 60
 
 export const inspect: Command = {
-  summary: "Show a token's claims, and any rule that it fails whatever its provider",
+  summary: "Show a token's claims, and any fault that needs no key to find",
   flags: fileFlag('token'),
   takesToken: true,
   async run(invocation) {
@@ -56,7 +56,7 @@ async function findFault(
   return result.ok || result.code === 'keys-unavailable' ? findTimeFault(unverified) : result
 }
 
-/** The verifier looks at a provider's times only behind the signature, which needs the keys. */
+/** The verifier checks a provider's token's times only after its signature, for which we have no keys. */
 function findTimeFault({ claims, times }: UnverifiedToken): Rejection | undefined {
   const now = systemClock()
   const early = ['iat', 'nbf'].find((name) => Number(claims[name]) > now + LEAD_SECONDS)

@@ -13,8 +13,8 @@ export const keygen: Command = {
     return {
       json: { privateKey, jwks },
       lines: [
-        // Node makes a BOM part of a file's first name, which ends at the first =. This line gives
-        // it a name to spoil, where a comment without = would take the key's along.
+        // If the file gains a BOM, Node reads everything up to the first = as one variable's name.
+        // This comment has an = of its own, so that JWT_PRIVATE_KEY is never part of that name.
         `# Signing key, alg=${algorithm}`,
         // Some env readers turn `\n` into a line break and some don't. createIssuer reads both.
         `JWT_PRIVATE_KEY=${JSON.stringify(privateKey.trim())}`,

@@ -1,4 +1,5 @@
-// What a refused issuer or audience should have been. A server never tells its clients that.
+// Finds the issuer or audience that a refused token should have had. A server never tells its
+// clients that.
 import { mintLocalFirstToken, generateSecret } from '../index.js'
 import type { RejectionCode } from '../common/result.js'
 import { openProvider, type Provider } from '../server/providers/provider.js'
@@ -32,7 +33,7 @@ export function findMismatch(
 
 type Wanted = Omit<Mismatch, 'found'>
 
-/** A token minted for the purpose shows what the core expects. */
+/** Mints a good token, and reads the expected values from that. */
 function ofLocalFirst(code: RejectionCode, appId: string): Wanted {
   const good = readUnverified(mintLocalFirstToken(generateSecret(), appId, 1))?.claims
   return code === 'invalid-issuer'
@@ -52,7 +53,7 @@ function ofProviders(
   })
   const named = all.filter(({ issuers }) => issuers.some((known) => resembles(known, issuer)))
   if (code === 'invalid-issuer') {
-    // The issuer is a right one, and the message says what else is wrong.
+    // The issuer is a configured one, so the rejection's message says what else is wrong.
     if (all.some(({ issuers }) => issuers.includes(issuer))) return undefined
     return { claim: 'iss', expected: [...new Set(all.flatMap(({ issuers }) => issuers))] }
   }

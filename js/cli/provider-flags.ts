@@ -29,14 +29,17 @@ export const PROVIDER_FLAGS: Readonly<Record<string, Flag>> = {
   ...Object.fromEntries(
     PRESET_OPTIONS.map((option) => [flagOf(option), { value: 'VALUE', help: helpFor(option) }]),
   ),
-  issuer: { value: 'ISS', help: "Any other provider's issuer; alone, it means OIDC discovery" },
+  issuer: {
+    value: 'ISS',
+    help: "Any other provider's issuer; its keys are found by discovery unless you give them",
+  },
   'jwks-url': { value: 'URL', help: "Where the provider's keys are published" },
   keys: { value: 'PATH', help: "A file with the provider's public keys: JWKS, JWK or PEM" },
   'any-audience': { help: "Don't check a provider token's audience" },
   'allow-http': { help: 'Fetch keys over plain HTTP beyond loopback' },
 }
 
-/** These go with a provider from the flags or from the environment alike. */
+/** These apply to the provider, whether it comes from flags or from the environment. */
 export const RULE_FLAGS: Readonly<Record<string, Flag>> = {
   claims: { value: 'JSON', help: 'Claims that a provider token must have, as a JSON object' },
   'id-claim': { value: 'NAME', help: 'The claim that holds the id, in place of sub' },

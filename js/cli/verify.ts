@@ -16,7 +16,7 @@ export const verify: Command = {
   summary: 'Check a token as a server would, and name the rule that fails',
   flags: {
     audience: { value: 'NAME', help: "The app id or sign-up flow, or a provider token's aud" },
-    proof: { help: 'Check it as a sign-up proof: not anonymous, and 300 s at most' },
+    proof: { help: 'Check it as a sign-up proof, which may live 300 s at most' },
     'clock-tolerance-seconds': { value: 'N', help: 'Widens the time checks (default 0)' },
     ...PROVIDER_FLAGS,
     ...RULE_FLAGS,
@@ -84,7 +84,7 @@ async function createCheck(
   }
   const shared = { ...rulesFromFlags(invocation), ...(audience && { audience }) }
   return async (token) => {
-    // Beside a provider's flags the audience is that provider's, and self-signed tokens stay out.
+    // If flags name a provider, --audience is that provider's, and self-signed tokens are refused.
     const isLocal = !hasProviders || (!flagged && isSelfSigned(readUnverified(token)))
     const expectation =
       isLocal && audience !== undefined

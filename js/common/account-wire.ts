@@ -1,16 +1,17 @@
-// A signed-in page says which account it shows. After that account is closed, its login's token would
-// otherwise open a new one, of which the page knows nothing. The tag has three carriers.
+// A signed-in page tags each request with the account that it shows. Otherwise, once that account is
+// closed, the login's token would open a new account without the page knowing. The tag travels in one
+// of three ways.
 
-/** The carrier outside browsers. Older pages send the whole id here, URI-encoded. */
+/** Carries the tag outside browsers. Older pages send the whole id here, URI-encoded. */
 export const ACCOUNT_HEADER = 'x-local-first-account'
 
 /**
- * The carrier to the page's own origin. Its name ends as the token does, so that it speaks only for
- * requests with that token, and not for those of a tab with another login.
+ * Carries the tag to the page's own origin. The cookie's name ends with the end of the token, so it
+ * applies only to requests with that token, and not to those of a tab with another login.
  */
 export const accountTagCookie = (token: string): string => `local-first-account.${token.slice(-12)}`
 
-/** The carrier where no cookie goes along. It is one of the few headers that CORS lets through. */
+/** Carries the tag where no cookie is sent. It is one of the few headers that CORS always allows. */
 export const ACCOUNT_TAG_HEADER = 'content-language'
 
 export const ACCOUNT_TAG_PREFIX = 'x-account-'

@@ -1,7 +1,7 @@
 import { checkOptionalFunction } from './options.js'
 import { reject, type Rejection } from './result.js'
 
-/** Detail for operators, which a client is never told. */
+/** What `onEvent` gets. It is for your logs, and holds detail that clients are never told. */
 export interface AuthEvent {
   type:
     | 'keys-fetched'
@@ -18,7 +18,7 @@ export interface AuthEvent {
   provider?: string
   /** The id that was linked, merged or closed, or that failed to be. */
   id?: string
-  /** In a merge, the account that absorbs `id`. */
+  /** In a merge, the account that `id` is merged into. */
   to?: string
   message: string
   cause?: unknown
@@ -26,7 +26,7 @@ export interface AuthEvent {
 
 export type Report = (event: AuthEvent) => void
 
-/** These need no operator, so only `onEvent` hears of them. */
+/** Nobody has to act on these, so they never go to `console.warn`. */
 const ROUTINE: readonly AuthEvent['type'][] = [
   'keys-fetched',
   'key-skipped',
@@ -48,8 +48,8 @@ export function createReport(onEvent: ((event: AuthEvent) => unknown) | undefine
 }
 
 /**
- * For a hint about the set-up that any stranger's request can cause. It is reported once in ten minutes
- * for each provider. Its message must repeat nothing from the request, which could mislead the operator.
+ * Reports at most once in ten minutes for each provider. Use it for a hint that any stranger's request
+ * can cause. The message must repeat nothing from that request, since it could mislead the operator.
  */
 export function reportRarely(report: Report, now: () => number): Report {
   const reportedAt = new Map<string | undefined, number>()
@@ -60,7 +60,7 @@ export function reportRarely(report: Report, now: () => number): Report {
   }
 }
 
-/** An outage fails every request, so each minute shows a few different lines and counts the rest. */
+/** An outage fails every request, so this prints a few different lines a minute, and counts the rest. */
 function createWarner(): Report {
   const shown = new Set<string>()
   let [startedAt, leftOut] = [0, 0]
@@ -81,7 +81,7 @@ function createWarner(): Report {
 
 const oneLine = (text: string): string => text.replace(/[\p{Cc}\u2028\u2029]+/gu, ' ')
 
-/** Adds what someone else's error says, less the passwords and tokens that drivers put into theirs. */
+/** Appends the cause's message, without the passwords and tokens that drivers put into their errors. */
 export function withCause(message: string, cause: unknown): string {
   const { message: said, code } = Object(cause) as { message?: unknown; code?: unknown }
   // A connection that fails on every address has a code and an empty message.

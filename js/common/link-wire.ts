@@ -4,15 +4,15 @@
 export type IdState =
   /** It is the account of whoever asks. */
   | 'own'
-  /** That account has absorbed it, and the server's `onMerge` has succeeded. */
+  /** It was merged into that account: the server's `onMerge` has succeeded. */
   | 'absorbed'
   /** It is spent and reserved for that account, but the server's `onMerge` has yet to succeed. */
   | 'merging'
-  /** It is closed, or the account that absorbed it is. */
+  /** It is closed, or was merged into an account that is closed. */
   | 'closed'
   /** Another account has it. Only said of an id that the request proves. */
   | 'spent'
-  /** Nobody has taken it. Only said of an id that the request proves. */
+  /** It is not spent. Only said of an id that the request proves. */
   | 'free'
   | 'unknown'
 

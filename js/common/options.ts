@@ -56,7 +56,8 @@ export function checkSeconds(name: string, value: unknown, least = 0): number {
   throw invalidOption(`${name} must be from ${least} to ${MAX_SECONDS} seconds, not ${given}`)
 }
 
-// As seconds this is the year 5138, as milliseconds 1973: anything above is `Date.now()` by mistake.
+// In seconds this is the year 5138, and in milliseconds 1973. So a larger value is `Date.now()` by
+// mistake.
 const MAX_UNIX_SECONDS = 1e11
 
 export function checkUnixSeconds(name: string, value: unknown): number {

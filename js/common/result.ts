@@ -32,20 +32,26 @@ export type Proven = { ok: true; id: string; error?: undefined; code?: undefined
 /** The answer to a proof. Narrow it on `ok`. */
 export type ProofResult = Rejection | Proven
 
-/** The kind of credential that a caller showed. */
+/**
+ * The kind of caller. `local-first` is a guest, `external` a signed-in user, and `anonymous` a
+ * provider's or Jazz's anonymous user. `service` is a service secret or a machine's token.
+ */
 export type AuthMode = 'local-first' | 'anonymous' | 'external' | 'api-key' | 'service'
 
 /** An accepted credential. It is frozen, because callers with the same token share it. */
 export type Authenticated = Proven & {
   authMode: AuthMode
-  /** The provider's unique name. An `id` is unique only within it. */
+  /**
+   * The name of the provider that signed the token. Without `accounts`, `id` is unique only within
+   * it.
+   */
   provider: string | null
   email: string | null
   emailVerified: boolean
-  /** Of an API key, or a token's `scope` and `scp` claims. */
+  /** An API key's scopes, or the words of a token's `scope` and `scp` claims. */
   scopes: readonly string[]
   claims: Readonly<Record<string, unknown>>
-  /** Unix seconds. */
+  /** When the credential expires, in Unix seconds. */
   expiresAt: number | null
 }
 

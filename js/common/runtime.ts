@@ -1,7 +1,10 @@
 // What differs between Node and an edge runtime. The edge build takes each `.edge.ts` file in
 // place of its namesake.
 
-/** Whether a request's timers and fetches end with it, so that no other may count on them. */
+/**
+ * On an edge runtime, a request's timers and fetches end with it, so no other request may rely on
+ * them.
+ */
 export const isEdge: boolean = false
 
 /** Runs `callback` once the sockets that are ready have been read. */

@@ -8,14 +8,20 @@ export const tidy = (text: string): string =>
     .replace(/^(["'`])(.*)\1$/s, '$2')
     .trim()
 
-/** Ends a message about a missing value. Node reads no variable from UTF-16, and a BOM hides one. */
+/**
+ * For a message about a missing value. Node reads no variable from UTF-16, and a BOM hides the
+ * first one.
+ */
 export const ENV_FILE_HINT = 'an env file must be UTF-8 without a BOM, not UTF-16'
 
 /** Ends a message about a value of the wrong type. */
 export const unsetHint = (value: unknown): string =>
   value === undefined ? `; is its environment variable set? (${ENV_FILE_HINT})` : ''
 
-/** UTF-16 that was read as UTF-8 has a spoilt mark, and zeros unless a shell has dropped them. */
+/**
+ * UTF-16 that was read as UTF-8 starts with two replacement characters, or holds zeros. A shell may
+ * drop the zeros.
+ */
 export const isMisreadUtf16 = (text: string): boolean =>
   text.startsWith('\uFFFD\uFFFD') || text.includes('\0')
 

@@ -9,7 +9,7 @@ import { checkText } from '../common/options.js'
 export type Secret = string | Uint8Array
 
 /**
- * Makes a new guest's secret: 32 random bytes as base64url. Whoever holds it is that guest.
+ * Makes a new secret: 32 random bytes as base64url. Whoever holds it is that guest.
  *
  * @example
  * const secret = generateSecret()
@@ -39,8 +39,9 @@ export function getPublicKeyBase64url(secret: Secret): string {
 }
 
 /**
- * The id of the Jazz account that a guest founds in one app, in Jazz alpha.54 and later.
- * Write a UUID with hyphens and nothing around it: jazz-tools hashes its other spellings as text.
+ * The id that Jazz alpha.54 and later give a user's Jazz account in one app. Our own accounts don't
+ * use it. If `appId` is a UUID, write it with hyphens and nothing around it, since jazz-tools hashes
+ * other spellings as text.
  *
  * @example
  * const accountId = deriveAccountId(deriveUserId(secret), 'my-app')

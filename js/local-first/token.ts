@@ -17,11 +17,11 @@ export interface MintOptions {
   now?: number | undefined
 }
 
-/** For `verifyLocalFirstIdentityProof` and its async twin. */
+/** For `verifyLocalFirstIdentityProof` and `verifyLocalFirstIdentityProofAsync`. */
 export interface VerifyOptions extends MintOptions {
   /** The longest `exp - iat` to accept. Default 3600. */
   maxTtlSeconds?: number | undefined
-  /** Widens the checks of `exp` and `iat`. Default 0. */
+  /** By how many seconds `exp` and `iat` may be off, for clocks that differ. Default 0. */
   clockToleranceSeconds?: number | undefined
 }
 
@@ -51,7 +51,8 @@ export function mintLocalFirstToken(
 }
 
 /**
- * Checks a self-signed token and gives the id that it proves. No `token` value makes it throw.
+ * Checks a self-signed token and gives the id that it proves. A bad token gives a rejection, and
+ * never throws.
  *
  * @example
  * const { ok, id, error } = verifyLocalFirstIdentityProof(req.body.proofToken, 'my-app-signup')

@@ -1,4 +1,4 @@
-// Tells a lone check from one of several, without making the lone one wait to find out.
+// Finds out whether a signature check arrives alone or with others, without making a lone one wait.
 
 /** Taken at load, so that the fake timers of an app's tests hold no check back. */
 export const { setImmediate: afterIo } = process.getBuiltinModule('node:timers')
@@ -6,9 +6,12 @@ export const { setImmediate: afterIo } = process.getBuiltinModule('node:timers')
 const settled = Promise.resolve()
 
 export class Crowd {
-  /** A check has run whose caller has not gone on yet, as when many begin in one loop. */
+  /** A check has run, and its caller has not resumed yet. That happens when a loop starts many. */
   #hasCallerWaiting = false
-  /** An earlier callback in this turn of the event loop ran one, as when many sockets are ready. */
+  /**
+   * An earlier callback in this turn of the event loop ran a check. That happens when many sockets
+   * are ready.
+   */
   #hasEarlierCallback = false
   #isWatchingTurn = false
 
@@ -23,8 +26,8 @@ export class Crowd {
     this.#hasCallerWaiting = false
     if (this.#isWatchingTurn) return
     this.#isWatchingTurn = true
-    // A tick that a promise callback asks for runs after all of them, so a caller who awaits one
-    // check after another stays alone.
+    // This tick runs only when no promise callback is left. So a caller who awaits one check after
+    // another still counts as alone.
     process.nextTick(() => (this.#hasEarlierCallback = this.#isWatchingTurn))
     afterIo(() => (this.#isWatchingTurn = this.#hasEarlierCallback = false))
   }

@@ -2,7 +2,7 @@
 // libraries disagree. Those never leave the core.
 import type { PendingCheck } from '../../addon/binding.js'
 
-/** Each fetch of a key set gives its keys new ids, so the old ones have to go some time. */
+/** Each fetch of a key set gives its keys new ids, so the map below is emptied at this size. */
 const MOST_KEYS = 1024
 
 const ED25519 = { name: 'Ed25519' }
@@ -10,7 +10,10 @@ const ED25519 = { name: 'Ed25519' }
 type Scheme = Algorithm & { hash?: string; namedCurve?: string; saltLength?: number }
 type HostKey = { key: CryptoKey; scheme: Scheme }
 
-/** By id, and `null` for one that the host refuses. No promise is kept: requests can't share one. */
+/**
+ * Imported keys by id, or `null` where the host refuses one. It holds no promises, which requests
+ * can't share.
+ */
 const hostKeys = new Map<number, HostKey | null>()
 
 export const checksAtOnce = (): boolean => true
@@ -38,7 +41,7 @@ export async function finishCheck(
     try {
       if (held) isSigned = await crypto.subtle.verify(held.scheme, held.key, signature, message)
     } catch {
-      // The core has the last word below.
+      // The host could not check it, so the core does that below.
     }
     if (isSigned) return check.conclude(true)
     hasHostFailed ||= isSigned === undefined

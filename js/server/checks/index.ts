@@ -1,4 +1,5 @@
-// Where a signature is checked in Node: at once if it is quick and alone, and else on the pool.
+// Decides where Node checks a signature: at once if the check is quick and alone, or else on the
+// thread pool.
 import { addon, type PendingCheck } from '../../addon/binding.js'
 import { afterIo, Crowd } from './crowd.js'
 import { Lane, type Waiting } from './lane.js'
@@ -8,7 +9,8 @@ const WORTH_SENDING_MICROS = 100
 /** The pool also serves password hashes and files. A quick check doesn't wait longer behind them. */
 const PATIENCE_MS = 20
 
-// Beyond its limit a quick check runs at once, which slows the intake, and a slow one is refused.
+// When its lane is full, a quick check runs at once, which slows new requests down. A slow one is
+// refused.
 const quick = new Lane({ maxChecks: 1024, maxCharacters: 4 * 1024 * 1024 })
 const slow = new Lane({ maxChecks: 10_000, maxCharacters: 16 * 1024 * 1024 })
 const crowd = new Crowd()

@@ -1,13 +1,13 @@
 // Checks that wait for the thread pool, first come first served.
 import type { PendingCheck } from '../../addon/binding.js'
 
-/** Enough to spread the cost of a task thinly, and so little that no thread is held for long. */
+/** A batch has enough work to be worth a task on the pool, but holds no thread for long. */
 const BATCH_MICROS = 500
 
 export interface Waiting {
   check: PendingCheck
   micros: number
-  /** The token's length, which the memory that it holds follows. */
+  /** The token's length, as a measure of the memory that the check holds. */
   characters: number
   resolve(verdict: string): void
   reject(error: unknown): void
@@ -16,7 +16,7 @@ export interface Waiting {
 export class Lane {
   /** How many of its batches are on the pool. */
   tasks = 0
-  /** The work that is waiting. */
+  /** The estimated time of all checks that are waiting. */
   micros = 0
   #characters = 0
   #added = 0
@@ -49,7 +49,10 @@ export class Lane {
     return true
   }
 
-  /** Calls back once as many checks have their answer as were added by now. False if they all have. */
+  /**
+   * Calls back when as many checks are answered as have been added so far. Gives false if none is
+   * open.
+   */
   watch(callback: () => void): boolean {
     if (this.#answered === this.#added) return false
     this.#watchers.push({ until: this.#added, callback })

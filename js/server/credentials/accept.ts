@@ -1,4 +1,4 @@
-// The app's own say on a local-first id, wherever one is proven.
+// Runs the app's `accept` callback, which may refuse a guest's id for a request, a link or a sign-up.
 import { storeFailed, type Report } from '../../common/events.js'
 import { reject, type Rejection } from '../../common/result.js'
 import { withinSeconds, type Awaitable } from '../async/deadline.js'
@@ -6,7 +6,10 @@ import { withinSeconds, type Awaitable } from '../async/deadline.js'
 /** Anything but `true` refuses the id. */
 export type Accept = (id: string) => Awaitable<boolean>
 
-/** Gives nothing for an accepted id, else `revoked` or `store-unavailable`. It never rejects. */
+/**
+ * Gives undefined for an accepted id, or else a `revoked` or `store-unavailable` rejection. It
+ * never throws.
+ */
 export type AcceptCheck = (id: string) => Promise<Rejection | undefined>
 
 export function createAcceptCheck(
@@ -18,7 +21,7 @@ export function createAcceptCheck(
   return async (id) => {
     try {
       if ((await withinSeconds(timeoutSeconds, accept(id))) === true) return undefined
-      return reject('revoked', 'This local-first identity is no longer accepted')
+      return reject('revoked', "This guest's id is no longer accepted")
     } catch (error) {
       return storeFailed(report, `${optionName} failed`, error)
     }

@@ -1,4 +1,4 @@
-// Judges what the app's database holds for an API key.
+// Accepts or refuses an API key by the record that the app's `find` gave for it.
 import { isDate } from '../../common/kinds.js'
 import { isRecord, kindOf } from '../../common/options.js'
 import { reject, type AuthResult } from '../../common/result.js'

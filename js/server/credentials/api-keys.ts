@@ -6,7 +6,7 @@ import { readSetting } from '../../common/settings.js'
 export interface ApiKey {
   /** Show it to its owner once, and store it nowhere. */
   key: string
-  /** What to store, and what `apiKeys.find` is given. */
+  /** Store it. `apiKeys.find` gets this hash whenever a caller sends the key. */
   hash: string
   /** The prefix and the last four characters, to tell keys apart in a list. */
   hint: string
@@ -24,7 +24,7 @@ export function generateApiKey(options: { prefix: string }): ApiKey {
 }
 
 /**
- * SHA-256 of the whole key, in hex.
+ * The hash under which an API key is stored: SHA-256 of the whole key, in hex.
  *
  * @example
  * await db.query('update api_keys set revoked_at = now() where hash = $1', [hashApiKey(leakedKey)])

@@ -1,19 +1,23 @@
-// Who a credential belongs to, before the route's rules and the app's stores have their say.
+// A caller is whom a credential belongs to. The route's rules and the app's stores may still refuse
+// them.
 import type { NativeToken } from '../../addon/binding.js'
 import { reject, type Authenticated, type AuthMode, type Rejection } from '../../common/result.js'
 
-/** A verified token. It may be cached, so all that a caller sees of it is frozen. */
+/** A verified token. Requests share it through the cache, so its `result` is deeply frozen. */
 export interface TokenCaller {
   kind: 'token'
   result: Authenticated
   issuedAt: number | null
-  /** `exp` plus the tolerance. */
+  /** The Unix second from which the token is refused: `exp` plus the clock tolerance. */
   acceptedUntil: number
-  /** Names the token in a store. Empty without `revocations`. */
+  /** The token's key in the revocation store. Empty if there is no such store. */
   fingerprint: string
-  /** How many JSON values the result holds, which tells its size. */
+  /** How many JSON values the result holds. The cache estimates its size from that. */
   valueCount: number
-  /** A guest's cookie outlives a sign-out, so it ends with the id's freedom even under `keepSecret`. */
+  /**
+   * A guest's cookie outlives a sign-out, so it is refused once its id is spent, even with
+   * `keepSecret`.
+   */
   isCookie?: true
 }
 
@@ -55,7 +59,7 @@ export function tokenCaller(
   }
 }
 
-/** For a credential that is a secret and says nothing itself. */
+/** The result for an API key or a service secret, neither of which has claims. */
 export function secretResult(
   authMode: 'api-key' | 'service',
   id: string,

@@ -1,4 +1,5 @@
-// From a credential to its caller: the cache, then Rust, and a fetch only where keys are lacking.
+// Finds out whose a credential is. It asks the cache, then Rust, and fetches keys only if it lacks
+// them.
 import { isTokenText, rejectNonToken } from '../../addon/arguments.js'
 import {
   addon,
@@ -16,7 +17,7 @@ import { secretResult, tokenCaller, type Caller, type TokenCaller } from './call
 import { checkProof } from './sign-up-proof.js'
 import { TokenCache, type Check } from './token-cache.js'
 
-/** What a newer key set might answer differently. */
+/** The refusals that a newer key set might turn into an acceptance. */
 const KEY_FAULTS: readonly RejectionCode[] = [
   'unknown-key',
   'invalid-signature',
@@ -54,7 +55,7 @@ export interface ReaderSettings {
 type Source = { isFromUrl?: boolean | undefined }
 
 export class CredentialReader {
-  /** By provider. Static keys have no source. */
+  /** One for each provider, in order. A provider whose keys are in its options has none. */
   readonly keySources: readonly (KeySource | undefined)[]
   readonly #toCaller: (token: NativeToken) => TokenCaller
   readonly #verifier: NativeVerifier
@@ -106,7 +107,10 @@ export class CredentialReader {
     return 'verdict' in attempt ? this.#judge(attempt) : attempt.then(this.#judge)
   }
 
-  /** A guest's cookie has an audience and a life of its own, which `identify` refuses. */
+  /**
+   * The token in a guest's cookie has its own audience and a longer life, so `identify` would
+   * refuse it.
+   */
   identifyGuestCookie(token: unknown, audience: string, maxTtlSeconds: number): Caller {
     const now = this.#clock.now()
     const known = typeof token === 'string' && this.#cache?.find(token, now, 'cookie')
@@ -134,7 +138,7 @@ export class CredentialReader {
     const { credential, isFromUrl } = attempt
     let mayForce = true
     if (!keys.serves(attempt.now)) {
-      // A fetch that this very request starts can't be too old for its token.
+      // A fetch that starts after the token arrived has the token's key, so it needs no second fetch.
       mayForce = keys.isFetching
       if (!(await keys.renew())) return keysUnavailable()
       attempt = await this.#attempt(credential, isFromUrl, this.#clock.now())
@@ -144,7 +148,7 @@ export class CredentialReader {
       await refetch
       attempt = await this.#attempt(credential, isFromUrl, this.#clock.now())
     }
-    // The key may be a new one that we can't learn of, and a 401 would sign its user out.
+    // While fetching fails, the token's key may simply be new. A 401 would sign its user out.
     return keys.failure && mayBeUnderNewKey(attempt) ? keysUnavailable() : this.#conclude(attempt)
   }
 

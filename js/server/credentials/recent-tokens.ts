@@ -1,12 +1,13 @@
-// Bounded in entries and in bytes, because anyone can mint valid local-first tokens.
+// An LRU map from tokens to values. It is bounded in entries and in bytes, because anyone can mint
+// valid self-signed tokens.
 
 // The limit is 32 MiB for the default 10,000 entries, and in proportion above that.
 // Sizes are estimates, so some of it stays in reserve.
 const MIN_BUDGET_BYTES = 30 * 1024 * 1024
 const BUDGET_BYTES_PER_ENTRY = MIN_BUDGET_BYTES / 10_000
 
-// The end of the signature finds an entry: hashing a whole token costs more than all the rest
-// of a hit. V8 copies slices up to this length, so the key keeps no longer text alive.
+// The map's key is the end of the signature, because hashing a whole token costs more than the rest
+// of a cache hit. V8 copies a slice of up to this length, so the key keeps no longer string alive.
 const KEY_LENGTH = 12
 
 interface Entry<Value> {

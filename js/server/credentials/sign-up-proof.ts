@@ -1,4 +1,4 @@
-// What makes a token a proof, for the BetterAuth plugin, `requireProof` and `link` alike.
+// Checks proofs. The BetterAuth plugin, `requireProof` and `link` all use these rules.
 import { isTokenText } from '../../addon/arguments.js'
 import { addon } from '../../addon/binding.js'
 import { checkSeconds, checkText } from '../../common/options.js'
@@ -11,7 +11,7 @@ export interface SignUpProofRules {
   audience: string
   /** The longest life that a proof may have. Default 300. */
   maxTtlSeconds?: number | undefined
-  /** Widens the checks of `exp` and `iat`. Default 0. */
+  /** By how many seconds `exp` and `iat` may be off, for clocks that differ. Default 0. */
   clockToleranceSeconds?: number | undefined
 }
 

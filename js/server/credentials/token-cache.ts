@@ -1,4 +1,4 @@
-// When the answer for a token that was seen before still holds.
+// Remembers accepted tokens, and decides whether a remembered answer still holds.
 import type { NativeToken } from '../../addon/binding.js'
 import type { KeySource } from '../keys/key-source.js'
 import type { TokenCaller } from './callers.js'
@@ -8,7 +8,7 @@ import { RecentTokens } from './recent-tokens.js'
 const ENTRY_BYTES = 640
 const VALUE_BYTES = 80
 
-/** How a verdict came about. */
+/** One verification of a token: what was checked, when, and with which keys. */
 export interface Check {
   credential: string
   /** The verdict as Rust gave it. */
@@ -20,7 +20,7 @@ export interface Check {
 
 interface Known {
   kind: 'bearer' | 'cookie'
-  /** JSON until the token comes again: keeping one string costs the collector far less. */
+  /** Kept as JSON until the token comes again, since one string costs the garbage collector far less. */
   answer: string | TokenCaller
   verifiedAt: number
   acceptedUntil: number
@@ -38,7 +38,7 @@ export class TokenCache {
     this.#tokens = new RecentTokens(maxEntries)
   }
 
-  /** A cookie's token is no bearer token, so each is found only as what it was verified as. */
+  /** A cookie's token must not pass as a bearer token, or the reverse, so `kind` has to match. */
   find(token: string, now: number, kind: Known['kind']): TokenCaller | undefined {
     const known = this.#tokens.get(token)
     if (known?.kind !== kind) return undefined
@@ -50,7 +50,7 @@ export class TokenCache {
     return known.answer
   }
 
-  /** Only for a check that was made with the keys as they are now. */
+  /** Call it only if the provider's keys have not changed since the check. */
   keep({ credential, json, now, keys }: Check, caller: TokenCaller): void {
     const { isCookie, acceptedUntil, valueCount } = caller
     const known: Known = {

@@ -23,9 +23,12 @@ export interface IssuerOptions {
   /** The `iss` of every token: the public address of the server that publishes the keys. */
   issuer: string
   audience: string | readonly string[]
-  /** The first signs, and its type chooses the algorithm. All are published. */
+  /**
+   * The first key signs, and its type chooses the algorithm. The public halves of all keys are
+   * published.
+   */
   keys: readonly (KeyInput | undefined)[]
-  /** Default 900. */
+  /** How long a token lives. Default 900. */
   ttlSeconds?: number | undefined
   /** The header's `typ`. Default `'JWT'`; a strict RFC 9068 verifier wants `'at+jwt'`. */
   typ?: string | undefined
@@ -48,7 +51,8 @@ export interface Issuer {
   /** For `/.well-known/openid-configuration`. Throws unless `issuer` is an http(s) address. */
   openIdConfiguration(): OpenIdConfiguration
   /**
-   * Lets an authenticator verify these tokens with no HTTP.
+   * A provider for an authenticator in this process, which then verifies these tokens without
+   * fetching keys.
    *
    * @example
    * const auth = createAuthenticator({ providers: [issuer.provider()] })
@@ -57,7 +61,7 @@ export interface Issuer {
 }
 
 /**
- * Issues JWTs of your own, for when the auth provider can't put the proven id in `sub`.
+ * Makes an issuer of your own JWTs, as a sign-up route of your own needs.
  *
  * @example
  * const issuer = createIssuer({
@@ -101,7 +105,7 @@ export function createIssuer(options: IssuerOptions): Issuer {
     provider(providerOptions = {}) {
       checkOptionNames('provider', providerOptions, ['name', 'subIsId'])
       const { name, subIsId = true } = providerOptions
-      // Tokens from before `typ` was set are still about.
+      // `JWT` stays accepted, since tokens from before the app set `typ` may still be valid.
       const types = typ === 'JWT' ? undefined : [typ, 'JWT']
       return jwks({ name, subIsId, issuer, audience, typ: types, keys: publishedKeys() })
     },

@@ -1,4 +1,4 @@
-// From an issuer's discovery document to the address of its keys.
+// Finds the address of an issuer's keys in its discovery document.
 import { isRecord } from '../../common/options.js'
 import { checkHttps, forLog, isLoopback, readAddress } from './address.js'
 import { describeFailure, download, UnwantedReply, type DownloadRules } from './download.js'

@@ -13,7 +13,7 @@ export interface DownloadRules {
 
 const MAX_TIMER_MS = 2 ** 31 - 1
 
-/** The server answered, and not with the document. */
+/** The server answered, but not with the document: with an error status, a redirect or HTML. */
 export class UnwantedReply extends Error {
   readonly status: number
   readonly headers: Headers
@@ -30,7 +30,7 @@ export class UnwantedReply extends Error {
   }
 }
 
-/** A JSON document as text. The time limit covers the body too. Errors name the cause. */
+/** Fetches a JSON document as text. The time limit covers the body too. */
 export async function download(url: URL, rules: DownloadRules): Promise<string> {
   const request = new AbortController()
   let timer: ReturnType<typeof setTimeout> | undefined
@@ -54,14 +54,15 @@ async function get(url: URL, send: Fetch, signal: AbortSignal): Promise<string> 
   const response = await send(url.href, { headers, redirect: 'manual', signal, ...uncached(url) })
   const target = redirectTarget(url, response)
   const unwanted = (message: string): Error => new UnwantedReply(message, response)
-  if (target) throw unwanted(`Refused a redirect to ${target}; if it is right, configure it`)
+  if (target)
+    throw unwanted(`Refused a redirect to ${target}; if that address is right, configure it`)
   if (!response.ok) throw unwanted(`The status is ${response.status}`)
   const text = decodeText(await readBody(response, signal))
   if (text.trimStart().startsWith('<')) throw unwanted('The reply is an HTML page, not JSON')
   return text
 }
 
-/** Keeps out the caches that Next.js and Cloudflare put into fetch. */
+/** Skips the caches that Next.js and Cloudflare add to `fetch`. */
 function uncached(url: URL): RequestInit {
   const init: RequestInit = { cache: 'no-store' }
   try {

@@ -13,7 +13,7 @@ export const MAX_KEY_TEXT_BYTES = 1024 * 1024
 
 const DER_SEQUENCE = 0x30
 
-/** Any way to hold a key, as the text that Rust reads. */
+/** Converts a key in any supported form to the text that Rust reads. */
 export function keyText(name: string, key: unknown): string {
   if (isEdge && tagOf(key) === 'CryptoKey') {
     const remedy = 'give the JWK from crypto.subtle.exportKey'
@@ -34,7 +34,7 @@ export const keyTexts = (keys: readonly unknown[]): string[] =>
   Array.from(keys, (key, index) => keyText(`keys[${index}]`, key))
 
 function toText(key: unknown): string | undefined {
-  // Keys are ASCII, so misreading their file has lost nothing.
+  // Keys are ASCII, so one whose UTF-16 file was read as UTF-8 can be recovered whole.
   if (typeof key === 'string') return isMisreadUtf16(key) ? key.replace(/[\0\uFFFD]/g, '') : key
   if (isBytes(key)) return bytesToText(key)
   if (typeof key !== 'object' || key === null) return undefined

@@ -17,7 +17,7 @@ export class Pauses {
     return pause !== undefined && since(pause.start, this.now()) < pause.seconds
   }
 
-  /** Starts the pause that a failure asks for, and gives its length. */
+  /** Starts the pause that a failed reply's Retry-After asks for, and gives its length in seconds. */
   note(address: URL, failure: unknown): number {
     if (!(failure instanceof UnwantedReply && failure.isTemporary)) return 0
     const start = this.now()

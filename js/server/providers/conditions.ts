@@ -1,28 +1,31 @@
-// Writes the rules that src/provider carries out. Nothing here looks at a token.
+// Builds the rules that the Rust in src/provider applies to tokens. Nothing here looks at a token.
 import type { Condition, Field, Rule, Scalar } from '../../addon/native.js'
 
 function about(field: Field) {
   return {
-    /** Even as `null`. */
+    /** The field is present, even if it is `null`. */
     exists: (): Condition => ({ exists: field }),
     isString: (): Condition => ({ isString: field }),
-    /** In any spelling. For a flag that lets a token in. */
+    /** The field is this boolean, in a known spelling. Use it for a flag that lets a token in. */
     isFlag: (value: boolean): Condition => ({ isFlag: [field, value] }),
-    /** Also in a spelling that we don't know. For a flag that keeps a token out. */
+    /**
+     * The field is this boolean, or has a spelling that we don't know. Use it for a flag that keeps
+     * a token out.
+     */
     mayBeFlag: (value: boolean): Condition => ({ mayBeFlag: [field, value] }),
     is: (...values: Scalar[]): Condition => ({ is: [field, values] }),
-    /** It is one of the values, or a list with one of them. */
+    /** The field is one of the values, or is a list that has one of them. */
     holds: (...values: Scalar[]): Condition => ({ holds: [field, values] }),
     hasWord: (word: string): Condition => ({ hasWord: [field, word] }),
     startsWith: (start: string): Condition => ({ startsWith: [field, start] }),
     endsWith: (end: string): Condition => ({ endsWith: [field, end] }),
     isLongerThan: (most: number): Condition => ({ isLongerThan: [field, most] }),
-    /** It is the string that these texts and claims make. */
+    /** The field equals these texts and claims, joined together. */
     spells: (...pieces: (string | Field)[]): Condition => ({ spells: [field, pieces] }),
-    /** It is there, but as none of the values. */
+    /** The field is present, and is none of the values. */
     isOtherThan: (...values: Scalar[]): Condition =>
       all({ exists: field }, not({ is: [field, values] })),
-    /** It is there, but as no string. */
+    /** The field is present, and is not a string. */
     isMistyped: (): Condition => all({ exists: field }, not({ isString: field })),
   }
 }

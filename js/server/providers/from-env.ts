@@ -41,13 +41,13 @@ export function presetsFromEnv(env: Env, options: ProviderOptions): Provider[] {
   return [...new Set(chosen)].map((preset) => presetFromText(preset, env, options))
 }
 
-/** A preset's settings as the command line has them, which win over the variables. */
+/** A preset's settings from command-line flags. They take precedence over the variables. */
 export interface Flags {
   nameOf(option: string): string
   valueOf(option: string): string | undefined
 }
 
-/** Sets a preset up from text. A fault is put down to the variable or flag that held it. */
+/** Sets a preset up from variables and flags. An error names the one that held the wrong value. */
 export function presetFromText(
   { name, settings, make }: PresetDescription,
   env: Env,
@@ -75,7 +75,8 @@ export function presetFromText(
     return make({ ...options, ...values })
   } catch (error) {
     const { message } = error as Error
-    // A message about one option starts with its name, and one about an address with the address.
+    // A message about an option starts with the option's name. One about an address doesn't, so
+    // the preset's first variable is named.
     const [word = ''] = /^\w+/.exec(message) ?? []
     const source = sources.get(word) ?? (flags ? undefined : [...sources.values()][0])
     throw source ? invalidOption(`${source} is wrong: ${message}`) : error
@@ -91,7 +92,7 @@ export function readVariable(env: Env, variable: string): string {
   return tidy(String(env[name || variable] ?? ''))
 }
 
-/** Takes `better-auth` and `BETTER_AUTH` as well. `source` says where the name stood. */
+/** Also takes spellings such as `better-auth` and `BETTER_AUTH`. The error names `source`. */
 export function findPreset(source: string, name: string): PresetDescription {
   const fold = (text: string): string => text.toLowerCase().replace(/[\s_-]/g, '')
   const preset = PRESETS.find((known) => fold(known.name) === fold(name))

@@ -5,7 +5,7 @@ import * as presets from './presets/index.js'
 type Providers = typeof presets & { oidc: typeof oidc; jwks: typeof jwks; fromEnv: typeof fromEnv }
 
 /**
- * Whose JWTs an authenticator accepts. None needs a secret of the provider's.
+ * The providers whose JWTs an authenticator can accept. None of them needs the provider's secret key.
  *
  * @example
  * createAuthenticator({ providers: [providers.betterAuth({ baseURL: 'https://example.com' })] })

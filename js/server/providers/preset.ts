@@ -1,14 +1,15 @@
-// Turns a file of presets/ into a function of `providers`, and tells fromEnv and the command line of it.
+// Makes a preset's function for `providers`, and describes its settings to `fromEnv` and the
+// command line.
 import { checkOptionNames } from '../../common/options.js'
 import { PROVIDER_OPTIONS, type ProviderOptions } from './options.js'
 import { defineProvider, type Facts, type Provider } from './provider.js'
 
-/** `undefined` is declared so that an env value needs no cast. It throws. */
+/** `undefined` throws. The type allows it only so that an environment variable needs no cast. */
 export type Setting = string | undefined
 
 /** How one of a preset's options is given as text. */
 export interface TextSource {
-  /** The first that is set counts. */
+  /** Environment variables. The first that is set is used. */
   variables: readonly string[]
   isOptional?: true
   /** Default: the text itself. */

@@ -6,16 +6,16 @@ import { readSetting, readSettings, unsetHint } from '../../common/settings.js'
 import { any, claim, invalidClaims, loginIncomplete, not } from './conditions.js'
 import type { ProviderOptions } from './options.js'
 
-/** These are lists too, but written with spaces. */
+/** These claims hold a list as one string, with spaces between its entries. */
 const WORD_LISTS = ['scope', 'scp']
 
 /** The claims that say whether an e-mail address is verified. */
 const EMAIL_FLAGS = ['email_verified', 'emailVerified', 'xms_edov']
 
-/** The flags that we read ourselves. An app's own claims are compared with their type. */
+/** These match `true` or `false` in any spelling. Every other claim must also have the right type. */
 const FLAGS = [...EMAIL_FLAGS, 'is_anonymous', 'isAnonymous', 'is_restricted']
 
-/** Anyone can type another's address, so it is no id while the provider doubts it. */
+/** Anyone can type someone else's address, so an address that is marked as unverified can't be an id. */
 const UNVERIFIED_EMAIL = loginIncomplete(
   any(...EMAIL_FLAGS.map((name) => claim(name).mayBeFlag(false))),
   "The user's e-mail address is not verified",
@@ -23,7 +23,10 @@ const UNVERIFIED_EMAIL = loginIncomplete(
 
 /** What a preset or a generic provider says of its tokens. */
 export interface ProfileFacts extends Omit<Profile, 'purpose' | 'issuerHint'> {
-  /** Without `when`, it is given for tokens that name the provider's audience. */
+  /**
+   * Advice for an `issuer-mismatch` event. Without `when`, any token with the provider's audience
+   * causes it.
+   */
   issuerHint?: { when?: Condition; remedy: string }
 }
 

@@ -16,7 +16,7 @@ import { readProfile, type ProfileFacts } from './profile.js'
 
 const DEFINITION: unique symbol = Symbol.for('local-first-identity.provider.v1')
 
-/** Whose tokens to accept. It is opaque: make one with `providers` or `issuer.provider()`. */
+/** A provider whose tokens to accept. It is opaque: make one with `providers` or `issuer.provider()`. */
 export interface Provider {
   /** What results carry as `provider`. */
   readonly name: string
@@ -24,7 +24,7 @@ export interface Provider {
 }
 
 export interface ProviderDefinition {
-  /** The preset that made it, whatever it is called now. */
+  /** The preset that made it, even if the app has given it another `name`. */
   preset: string | undefined
   rules: ProviderConfig
   /** The texts of static keys, or where to fetch keys. */
@@ -116,7 +116,10 @@ function readKeys(
   return { ...fetching, addresses, discoveredIssuers: isDiscovered ? issuers : undefined }
 }
 
-/** Rust judges issuers, algorithms and keys. Asking it now puts the error where the mistake is. */
+/**
+ * Has Rust check the issuers, algorithms and keys now, so that the error's stack points at this
+ * provider.
+ */
 function tryOut({ rules, keys }: ProviderDefinition): void {
   const verifier = new addon.Verifier({
     providersJson: JSON.stringify([rules]),

@@ -18,7 +18,7 @@ interface RevocableToken {
 
 const readFailed = failAs('Could not read revocations')
 
-/** `id` is the one that the token passes as. Gives nothing at once without `revocations`. */
+/** `id` is the guest or account that the token belongs to. Gives undefined if there is no store. */
 export function readRevocations(
   { fingerprint }: RevocableToken,
   id: string,

@@ -1,4 +1,4 @@
-/** A bounded set whose members lapse. When full it refuses: it never drops a live member. */
+/** A bounded set whose members expire. When it is full it refuses new members, and drops none early. */
 export class ExpiringSet {
   readonly #untilByKey = new Map<string, number>()
   readonly #capacity: number
@@ -37,7 +37,7 @@ export class ExpiringSet {
     return this.#untilByKey.size < this.#capacity
   }
 
-  // Whole seconds, so that a flood costs one pass over a full set each second at most.
+  // Rounded up to a whole second, so that a flood causes at most one pass over a full set each second.
   #sweepNoLaterThan(time: number): void {
     this.#nextSweepAt = Math.min(this.#nextSweepAt, Math.ceil(time))
   }

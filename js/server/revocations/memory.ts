@@ -5,11 +5,14 @@ import { sealStore, type Store } from './store.js'
 
 /** For `memoryStore`. */
 export interface MemoryStoreOptions {
-  /** The most used proofs, revoked tokens and revoked users to hold, of each. Default 100,000. */
+  /**
+   * How many entries to hold of each kind: used proofs, revoked tokens and revoked users. Default
+   * 100,000.
+   */
   maxEntries?: number | undefined
 }
 
-// A token's expiry is checked an instant before its revocation, and it must not slip between.
+// A request checks the token's expiry just before its revocation. The entry must not expire in between.
 const GRACE_SECONDS = 1
 
 /**
@@ -26,7 +29,8 @@ export function memoryStore(options: MemoryStoreOptions = {}): Store {
   const full = (entries: string) =>
     new Error(`The memory store is full: it holds ${maxEntries} ${entries}`)
 
-  // Each kind has its own room: anyone can mint proofs, and they must not crowd out revocations.
+  // Each kind has its own limit, since anyone can mint proofs, and those must not crowd out
+  // revocations.
   const proofs = new ExpiringSet(maxEntries)
   const tokens = new ExpiringSet(maxEntries)
   const revokedAtByUser = new Map<string, number>()

@@ -1,4 +1,4 @@
-// The commands that the store sends, in each client library's spelling.
+// Adapts node-redis, ioredis and Upstash to the few commands that the store sends.
 import { isBytes } from '../../common/kinds.js'
 import { invalidOption, isRecord, kindOf } from '../../common/options.js'
 
@@ -19,7 +19,7 @@ export interface RedisCommands {
 export interface ClusterMap {
   /** The same value for all slots of one primary. */
   primaryOf(slot: number): unknown
-  /** Straight to that primary, so no redirection is followed. */
+  /** Its commands go straight to that primary, and follow no redirection. */
   connectTo(primary: unknown): Promise<RedisCommands>
 }
 
@@ -62,7 +62,7 @@ export function openClient(client: unknown): RedisCommands {
   )
 }
 
-/** Each of these has a client's methods, but they give no promise of a reply. */
+/** Names an object that has a client's methods, but whose commands return no promise of a reply. */
 function findUnfitForm(client: Record<string, unknown>): string | undefined {
   if (isRecord(client.options) && client.options.legacyMode) {
     return 'a client in legacyMode, whose commands take callbacks; pass client.v4'
@@ -135,5 +135,5 @@ function fromUpstash(client: Upstash): RedisCommands {
 export function readText(reply: unknown): string {
   if (typeof reply === 'string') return reply
   if (isBytes(reply)) return new TextDecoder().decode(reply)
-  throw new Error(`The Redis client gave ${kindOf(reply)} where a string was due`)
+  throw new Error(`The Redis client gave ${kindOf(reply)} instead of a string`)
 }

@@ -5,8 +5,8 @@ import { slotOf } from './redis-slot.js'
 /** Gives the values in the order of the keys, and '' for a key that isn't there. */
 export type ReadKeys = (keys: string[]) => Promise<string[]>
 
-// A client sends a script to the primary and past its own cache, where it may not send a read.
-// They go as text, not by EVALSHA: a hash is hardly shorter, and needs one more right in an ACL.
+// A client may answer a plain read from a replica or its own cache, but always sends a script to the
+// primary. Scripts go as text: EVALSHA's hash is hardly shorter, and needs one more right in an ACL.
 const READ_ONE = `return redis.call('GET', KEYS[1]) or ''`
 const READ_DECLARED = `return redis.call('MGET', unpack(KEYS))`
 // A cluster refuses a command that names keys of two slots, but a script may read all that its
@@ -25,8 +25,9 @@ export function createKeyReader(redis: RedisCommands, ownPrefix: string): ReadKe
   const readSingly: ReadKeys = (keys) =>
     Promise.all(keys.map(async (key) => readText(await redis.evaluate(READ_ONE, [key], []))))
 
-  // An ACL, a hosted Redis or a slot on the move may refuse a joint read. A script on one key
-  // works everywhere, and a cluster client follows its redirection and mends its map.
+  // Redis may refuse to read many keys at once, because of an ACL, a host's rules or a migrating
+  // slot. A script on one key works everywhere, and a cluster client follows its redirection and
+  // updates its map.
   let refusedAt = -Infinity
   return async (keys) => {
     if (performance.now() - refusedAt < SINGLY_FOR_MS) return readSingly(keys)

@@ -1,4 +1,4 @@
-// The revocation reads of all requests that arrive together, as one read with one deadline.
+// Batches the revocation look-ups of requests that arrive together into one read with one deadline.
 import { createBatcher } from '../async/batch.js'
 import type { StoreDeadline } from '../async/deadline.js'
 import { afterThisTurnsChecks } from '../checks/index.js'
@@ -9,7 +9,7 @@ type Question = [fingerprint: string, id: string]
 type Answer = [tokenValue: string, userValue: string]
 type KeyOf = (kind: 'token' | 'user', name: string) => string
 
-// Up to 1,000 keys: Redis serves nobody else meanwhile, and Lua unpacks no more than 8,000.
+// That makes up to 1,000 keys. Redis serves nobody else during a read, and Lua unpacks at most 8,000.
 const MOST_REQUESTS_IN_A_BATCH = 500
 
 export function createRevocationFinder(

@@ -1,5 +1,5 @@
 // Later releases must read what this one stores, so the keys and values here never change:
-//   <prefix>v1:proof:<fingerprint>   a random mark of the claiming request; expires
+//   <prefix>v1:proof:<fingerprint>   a random mark of the request that used the proof; expires
 //   <prefix>v1:token:<fingerprint>   "1"; expires
 //   <prefix>v1:user:<id>             Unix seconds in decimal; stays
 import { checkOptionNames, invalidOption, kindOf } from '../../common/options.js'
@@ -21,12 +21,13 @@ export interface RedisStoreOptions {
 
 // Each script has one key, so a cluster can run it. Each is safe to repeat, since a client may
 // send it again after a lost reply.
-// Gives the holder's mark, so that a claim which the client sends again still finds itself.
+// CLAIM gives the stored mark, so a request whose command is sent twice sees that the proof is its own.
 const CLAIM = `local holder = redis.call('GET', KEYS[1])
 if holder then return holder end
 redis.call('SET', KEYS[1], ARGV[1], 'PX', ARGV[2])
 return ARGV[1]`
-// Only its own mark: by the time of a repeat, another server may hold the proof.
+// RELEASE deletes only its own mark, since another server may have used the proof before a repeat
+// arrives.
 const RELEASE = `if redis.call('GET', KEYS[1]) == ARGV[1] then redis.call('DEL', KEYS[1]) end
 return ''`
 const KEEP_LONGER = `local left = redis.call('PTTL', KEYS[1])
@@ -66,8 +67,9 @@ export function redisStore(client: RedisClient, options: RedisStoreOptions = {})
         )
         return holder === mark ? { release: async () => void (await inTime(release)) } : undefined
       } catch (error) {
-        // The claim may still arrive, and a 503 must burn no proof. On one connection a release
-        // queues up behind it. Over HTTP or a pool it may overtake it, so a late claim gets another.
+        // The command may still reach Redis, and a 503 must not use the proof up. On one
+        // connection, a release runs after it. Over HTTP or a pool a release may overtake it, so a
+        // second one follows.
         if (claim) void Promise.allSettled([release(), claim.then(release)])
         throw error
       }
@@ -91,7 +93,7 @@ function readOptions(options: RedisStoreOptions): { prefix: string; timeoutSecon
   return { prefix, timeoutSeconds: checkTimeoutSeconds('timeoutSeconds', timeoutSeconds) }
 }
 
-// Relative, so that Redis's own clock doesn't matter. Capped, since `exp` can be any number.
+// A duration, so that Redis's own clock doesn't matter. It is capped, since `exp` can be any number.
 function lifeMs(until: number, now: number): string {
   const seconds = Math.max(until - now, 0) + CLOCK_MARGIN_SECONDS
   return String(Math.min(Math.ceil(seconds * 1000), Number.MAX_SAFE_INTEGER))

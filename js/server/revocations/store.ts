@@ -8,7 +8,7 @@ export interface RevocationState {
 }
 
 export interface ProofClaim {
-  /** Gives the proof back. It never undoes a later claim of the same proof. */
+  /** Makes the proof usable again, unless another request has used it since. */
   release(): Promise<void>
 }
 
@@ -17,11 +17,11 @@ export interface ProofClaim {
  * fractions. Each one rejects when the store can't answer or can't keep a write.
  */
 export interface StoreOperations {
-  /** Marks a proof as used, atomically. Undefined if it already was. */
+  /** Marks a proof as used, atomically. Gives undefined if it has been used already. */
   claimProof(fingerprint: string, until: number, now: number): Promise<ProofClaim | undefined>
   /** Never shortens an earlier entry: two tokens can share a `jti`. */
   revokeToken(fingerprint: string, until: number, now: number): Promise<void>
-  /** Keeps the later of this time and an earlier one, for good. */
+  /** Stores the time for good, unless a later one is stored already. */
   revokeUser(id: string, at: number): Promise<void>
   findRevocations(fingerprint: string, id: string, now: number): Promise<RevocationState>
 }

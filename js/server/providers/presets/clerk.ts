@@ -53,11 +53,17 @@ export const clerk = definePreset<Options>({
       },
       algorithms: ['RS256'],
       otherKinds: [
-        invalidClaims(IS_OTHER_KIND, "Token is not a session token, but a template's or OAuth's"),
+        invalidClaims(
+          IS_OTHER_KIND,
+          'Token is not a session token; it comes from a JWT template or from OAuth',
+        ),
       ],
       refusals: [
         ...requireParties(authorizedParties),
-        loginIncomplete(claim('sts').is('pending'), 'The session has a task still to be done'),
+        loginIncomplete(
+          claim('sts').is('pending'),
+          'The Clerk session is pending until the user completes a task',
+        ),
       ],
       user: { machine: IS_MACHINE, scopeClaims: ['scope', 'scp', 'scopes'] },
     }
@@ -75,7 +81,7 @@ function readHost(publishableKey: unknown): string {
   throw invalidOption(`publishableKey must be the whole pk_test_… or pk_live_… key${found}`)
 }
 
-/** A machine's token comes from no page. */
+/** A machine's token comes from no page, so it needs no `azp`. */
 function requireParties(parties: unknown) {
   if (parties === null) return []
   if (parties === undefined) {

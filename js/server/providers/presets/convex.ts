@@ -3,7 +3,8 @@ import { readBaseAddress } from '../../keys/address.js'
 import { definePreset, type Setting } from '../preset.js'
 
 /**
- * Convex Auth 0.0.x. The id is `sub` without the login's id.
+ * Convex Auth (`@convex-dev/auth`) 0.0.x. The user's id is `sub` up to the `|`. Version 2 is not
+ * supported, since its tokens carry no user id.
  *
  * @example
  * providers.convex({ siteUrl: process.env.CONVEX_SITE_URL })
@@ -27,7 +28,7 @@ export const convex = definePreset<{ siteUrl: Setting }>({
           'If the deployment has a custom domain, give that as the siteUrl option (CONVEX_SITE_URL)',
       },
       algorithms: ['RS256'],
-      // What follows the bar names the login, and changes with each one.
+      // What follows the bar is Convex's session id, which changes with each sign-in.
       user: { id: { endsBefore: '|' } },
     }
   },

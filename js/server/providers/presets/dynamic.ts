@@ -31,7 +31,7 @@ export const dynamic = definePreset<{ environmentId: Setting }>({
       },
       algorithms: ['RS256'],
       refusals: [
-        loginIncomplete(NEEDS_MORE, 'The login needs a further step, such as a second factor'),
+        loginIncomplete(NEEDS_MORE, 'The sign-in needs a further step, such as a second factor'),
       ],
       // Only this format proves the address itself; a wallet or a social login merely states one.
       user: { emailList: { claim: 'verified_credentials', proves: claim('format').is('email') } },

@@ -50,9 +50,12 @@ export const entra = definePreset<Options>({
     const tenants = isAny(tenantId) ? undefined : readEach('tenantId', tenantId, readTenant)
     const only = tenants?.length === 1 ? tenants[0] : undefined
     if (!only && idClaim !== undefined && idClaim !== 'oid' && idClaim !== 'sub') {
-      throw invalidOption('With several tenants idClaim must be oid or sub; a tenant sets the rest')
+      throw invalidOption(
+        'With several tenants idClaim must be oid or sub, since a tenant can set other claims',
+      )
     }
-    // Another cloud's issuers are the app's to name, and are then held to its tenants alone.
+    // For another cloud the app gives `issuer` itself. We don't know its form, so only `tid` is
+    // checked.
     const hasOwnIssuer = issuer !== undefined
     const fitsTenant = hasOwnIssuer
       ? tenants
@@ -85,7 +88,8 @@ export const entra = definePreset<Options>({
         // `sub` differs from one application to the next.
         id: { claims: [{ claim: 'tid' }, { claim: 'oid' }] },
         machine: IS_MACHINE,
-        // An application's permissions. Beside a user, `roles` are theirs and not granted to the client.
+        // An application's `roles` are its permissions. A user's `roles` were not granted to the
+        // client.
         scopeList: { claim: 'roles', when: all(IS_MACHINE, not(claim('scp').exists())) },
         // A tenant can give its users any address. This optional claim says that it owns the domain.
         emailVerifiedClaim: 'xms_edov',
@@ -98,6 +102,6 @@ function readTenant(name: string, value: unknown): string {
   const id = readSetting(name, value)
   if (isUuid(id)) return id.toLowerCase()
   throw invalidOption(
-    `${name} must be a tenant's GUID, not its domain or "common"; 'any' takes all`,
+    `${name} must be a tenant's GUID, not its domain or "common"; 'any' accepts every tenant`,
   )
 }

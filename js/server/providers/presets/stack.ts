@@ -5,7 +5,7 @@ import { readId } from '../preset-values.js'
 
 const HOSTS = ['api.stack-auth.com', 'api.hexclave.com']
 
-/** These users' tokens have an issuer, an audience and keys of their own. */
+/** The tokens of anonymous and restricted users have an issuer, an audience and keys of their own. */
 const refusedBeside = (issuer: string) => [
   loginIncomplete(
     issuer.replace('/projects/', '/projects-anonymous-users/'),
@@ -13,7 +13,7 @@ const refusedBeside = (issuer: string) => [
   ),
   loginIncomplete(
     issuer.replace('/projects/', '/projects-restricted-users/'),
-    'The user is restricted, as before their e-mail address is verified',
+    'The user is restricted, for example until they verify their e-mail address',
   ),
 ]
 

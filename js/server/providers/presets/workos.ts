@@ -5,7 +5,10 @@ import { readDomain, readId, splitList } from '../preset-values.js'
 
 const API = 'https://api.workos.com'
 
-/** The id may be that of the environment's default application. Only the keys tell whose it is. */
+/**
+ * `iss` may name the environment's default application, so any client id passes. The keys prove
+ * whose token it is.
+ */
 function issuersAt(address: string, id: string): string[] {
   const { origin } = new URL(address)
   const paths = ['user_management', 'sso', 'convex'].flatMap((path) => [
@@ -48,10 +51,13 @@ export const workos = definePreset<Options>({
       },
       algorithms: ['RS256'],
       otherKinds: [
-        invalidClaims(claim('sub_type').exists(), "Token is a widget's, not an access token"),
+        invalidClaims(
+          claim('sub_type').exists(),
+          'Token is for a widget, and is not an access token',
+        ),
         invalidClaims(
           claim('sub_profile').isOtherThan('user'),
-          "Token is an agent's, not a user's",
+          'Token belongs to an agent, not to a user',
         ),
       ],
       user: { machine: claim('sub').startsWith('client_') },
