@@ -25,7 +25,7 @@ function installShop() {
   return folder
 }
 
-/** Answers at once, except the request after `hold`, which gives a function that releases it. */
+/** Answers at once, except the request after `hold`, which gives a function that answers it. */
 async function startWarehouse(t) {
   let isHolding = false
   const { server, url } = await listen(t, (request, response) => isHolding || response.end())
@@ -33,7 +33,7 @@ async function startWarehouse(t) {
     isHolding = true
     const [, response] = await once(server, 'request', { signal: AbortSignal.timeout(120_000) })
     isHolding = false
-    return () => response.end()
+    return (status = 200) => response.writeHead(status).end()
   }
   return { url, hold }
 }
@@ -45,7 +45,7 @@ async function startShop(t, cwd, WAREHOUSE_URL) {
   const url = `http://localhost:${PORT}`
   const server = spawn('npm', ['start'], {
     cwd,
-    env: { ...env, PORT, BETTER_AUTH_URL: url, WAREHOUSE_URL },
+    env: { ...env, PORT, WAREHOUSE_URL, WAREHOUSE_TIMEOUT_SECONDS: '600' },
     stdio: ['ignore', 'pipe', 'pipe'],
     detached: true,
   })
@@ -67,10 +67,27 @@ async function startShop(t, cwd, WAREHOUSE_URL) {
 
 const press = (page, name) => page.getByRole('button', { name, exact: true }).click()
 
+/** Fills in the form that has this button, and sends it with the Enter key. */
 async function enter(page, button, email, password = PASSWORD) {
+  await page.getByRole('heading', { name: /You are a guest|Please sign in/ }).waitFor()
+  const submit = page.getByRole('button', { name: button, exact: true })
+  if (!(await submit.isVisible())) await press(page, 'I already have an account')
+  await submit.waitFor()
   await page.getByLabel('E-mail').fill(email)
   await page.getByLabel('Password').fill(password)
-  await press(page, button)
+  await page.getByLabel('Password').press('Enter')
+}
+
+const alerts = (page) => page.locator('main [role=alert]')
+const isAction = (request) => 'next-action' in request.headers()
+
+/** Playwright keeps every tab in focus, so the event has to be made. */
+const returnTo = (page) => page.evaluate(() => window.dispatchEvent(new Event('focus')))
+
+async function asksToSignIn(page) {
+  await page.getByText('Sign in to see your cart.', { exact: true }).waitFor()
+  await page.getByRole('button', { name: 'Sign in', exact: true }).waitFor()
+  assert.doesNotMatch(await page.innerText('main'), /is empty|are a guest|another/)
 }
 
 /** Waits until the server has rendered this cart for a guest or for that address, and gives the id. */
@@ -98,8 +115,8 @@ test('the Next.js shop', inChromium, async (t) => {
   const { url, stop, log } = await startShop(t, folder, warehouse.url)
 
   const pageErrors = []
-  async function newDevice(t) {
-    const profile = await newProfile(t)
+  async function newDevice(t, options) {
+    const profile = await newProfile(t, options)
     profile.on('weberror', (error) => pageErrors.push(error.error().message))
     return profile
   }
@@ -125,6 +142,7 @@ test('the Next.js shop', inChromium, async (t) => {
   )
   const phone = await openTab(withoutCookieStore, url)
   const merged = ['4 × Sencha', '1 × Assam', '1 × Mint']
+  const withJasmine = ['4 × Sencha', '1 × Assam', '1 × Jasmine', '1 × Mint']
   let id, bystander
 
   await t.test("a returning guest's first HTML holds their cart", async () => {
@@ -183,7 +201,7 @@ test('the Next.js shop', inChromium, async (t) => {
     const guest = await shows(phone, 'guest', ['1 × Sencha', '1 × Mint'])
     assert.notEqual(guest, id)
     await enter(phone, 'Sign in', email, 'another password')
-    await phone.getByText('Invalid email or password').waitFor()
+    await phone.getByText('The e-mail address or the password is wrong.').waitFor()
     assert.equal(await shows(phone, 'guest', ['1 × Sencha', '1 × Mint']), guest)
   })
 
@@ -217,23 +235,151 @@ test('the Next.js shop', inChromium, async (t) => {
     // By then the page has stopped waiting for the link.
     const isLink = (request) => request.method() === 'POST' && request.url().includes('/api/link')
     for (let tries = 0; tries < 2; tries++) await phone.waitForEvent('requestfailed', isLink)
+    const promise = phone.getByText('What you added as a guest is safe')
+    await promise.waitFor()
     await phone.unroute('**/api/link*')
-    await shows(phone, email, ['4 × Sencha', '1 × Assam', '1 × Jasmine', '1 × Mint'])
+    await shows(phone, email, withJasmine)
+    await promise.waitFor({ state: 'detached' })
   })
 
   await t.test(
-    "deleting the account leaves a new guest, and ends the other device's session",
+    'an open tab shows the present cart and total when the shopper returns',
     async () => {
+      await returnTo(laptop)
+      await shows(laptop, email, withJasmine)
+      assert.match(await laptop.innerText('.total'), /\$62\.60/)
+    },
+  )
+
+  await t.test('a network cut leaves the cart on the page, and is named plainly', async () => {
+    await laptop.context().setOffline(true)
+    await Promise.all([laptop.waitForEvent('requestfailed', isAction), returnTo(laptop)])
+    await press(laptop, 'Remove Mint')
+    assert.match(await alerts(laptop).innerText(), /^That did not work\. Check your connection/)
+    await shows(laptop, email, withJasmine)
+    await laptop.context().setOffline(false)
+  })
+
+  await t.test('an ended session asks for a sign-in, and shows no empty cart', async () => {
+    await laptop.context().clearCookies({ name: /session_token/ })
+    await returnTo(laptop)
+    await asksToSignIn(laptop)
+    assert.doesNotMatch(await firstHtml(laptop), /cart is empty|<h2>You are a guest/)
+    await asksToSignIn(laptop)
+    await enter(laptop, 'Sign in', email)
+    assert.equal(await shows(laptop, email, withJasmine), id)
+  })
+
+  await t.test('a shopper whose session has ended can start afresh', async (t) => {
+    const page = await openTab(await newDevice(t), url)
+    await enter(page, 'Sign in', email)
+    await shows(page, email, withJasmine)
+    await page.getByText('Loading your cart').waitFor({ state: 'detached' })
+    await page.context().clearCookies({ name: /session_token/ })
+    await page.reload()
+    await press(page, 'Start afresh')
+    assert.notEqual(await shows(page, 'guest', []), id)
+  })
+
+  for (const how of ['at once', 'after a reload']) {
+    await t.test(`a sign-up whose answer is lost asks for a sign-in, ${how}`, async (t) => {
+      const address = `lost-${how.length}@example.com`
+      const page = await openTab(await newDevice(t), url)
+      await press(page, 'Add Assam')
+      const guest = await shows(page, 'guest', ['1 × Assam'])
+      await page.route(`${url}/`, async (route, request) => {
+        if (!request.postData()?.includes(address)) return route.continue()
+        // Not `route.fetch`, which would give the answer's cookies to the browser.
+        const headers = await request.allHeaders()
+        await (await fetch(url, { method: 'POST', headers, body: request.postData() })).text()
+        if (how === 'after a reload') await page.reload()
+        await route.abort()
+      })
+      await enter(page, 'Sign up', address)
+      await asksToSignIn(page)
+      await page.unrouteAll({ behavior: 'wait' })
+      await enter(page, 'Sign in', address)
+      assert.equal(await shows(page, address, ['1 × Assam']), guest)
+      await deleteAccount(page)
+      await shows(page, 'guest', [])
+    })
+  }
+
+  await t.test('on a phone', async (t) => {
+    const address = `${'long'.repeat(15)}@${'name'.repeat(15)}.example.com`
+    const viewport = { width: 360, height: 640 }
+    const page = await openTab(await newDevice(t, { viewport }), url)
+
+    await t.test('Add confirms itself, and a double click removes one line', async () => {
+      await press(page, 'Add Sencha')
+      await page.locator('.shelf li', { hasText: 'Sencha' }).getByText('1 in your cart').waitFor()
+      await press(page, 'Add Assam')
+      await shows(page, 'guest', ['1 × Sencha', '1 × Assam'])
+      await press(page, 'Remove Sencha')
+      await shows(page, 'guest', ['1 × Assam'])
+      await page.getByLabel('Remove Assam').dispatchEvent('click', { detail: 2 })
+      await press(page, 'Add Mint')
+      await shows(page, 'guest', ['1 × Assam', '1 × Mint'])
+    })
+
+    await t.test('a bad or taken address is named in plain words', async () => {
+      await enter(page, 'Sign up', 'person@example')
+      await page.getByText('Check the e-mail address.', { exact: true }).waitFor()
+      await enter(page, 'Sign up', email)
+      await page.getByText('This address has an account already. Sign in with it.').waitFor()
+    })
+
+    await t.test('a long address fits, and each button is large enough to tap', async () => {
+      await enter(page, 'Sign up', address)
+      await shows(page, address, ['1 × Assam', '1 × Mint'])
+      assert.equal(await page.evaluate(() => document.documentElement.scrollWidth), viewport.width)
+      for (const button of await page.getByRole('button').all()) {
+        assert.ok((await button.boundingBox()).height >= 44, await button.innerText())
+      }
+    })
+
+    await t.test(
+      'a warehouse that fails is named, and one that hangs blocks no sign-out',
+      async () => {
+        const failing = warehouse.hold()
+        await press(page, 'Add Oolong')
+        ;(await failing)(502)
+        assert.match(await alerts(page).innerText(), /^We could not check our stock/)
+
+        const hanging = warehouse.hold()
+        await press(page, 'Add Rooibos')
+        const answer = await hanging
+        await press(page, 'Sign out')
+        await shows(page, 'guest', [])
+        assert.equal(await alerts(page).count(), 0)
+        answer(502)
+
+        await enter(page, 'Sign in', address)
+        await deleteAccount(page)
+        await shows(page, 'guest', [])
+      },
+    )
+  })
+
+  await t.test(
+    'deleting the account leaves a new guest on each device, and tells the others',
+    async (t) => {
+      const tablet = await openTab(await newDevice(t), url)
+      await enter(tablet, 'Sign in', email)
+      await shows(tablet, email, withJasmine)
+      await tablet.getByText('Loading your cart').waitFor({ state: 'detached' })
       const finish = await addSlowly(phone.context(), 'Rooibos')
       await deleteAccount(laptop)
       assert.notEqual(await shows(laptop, 'guest', []), id)
       await finish()
-      // Its open page finds out from a refused action.
-      await press(phone, 'Add Mint')
-      await phone.getByText('Your session has ended').waitFor()
+      // The phone finds out in the tab of that action, and the tablet from a refused one.
+      await press(tablet, 'Remove Mint')
+      for (const page of [...phone.context().pages(), tablet]) {
+        await page.getByText('Your account was deleted.').waitFor()
+        assert.notEqual(await shows(page, 'guest', []), id)
+        assert.equal(await alerts(page).count(), 0)
+      }
       assert.doesNotMatch(await firstHtml(phone), /× Sencha/)
-      await press(phone, 'Start afresh')
-      assert.notEqual(await shows(phone, 'guest', []), id)
     },
   )
 

@@ -12,12 +12,12 @@ const credentials = (form: FormData) => ({
   password: field(form, 'password'),
 })
 
-/** Gives the reason if BetterAuth refuses. */
+/** Gives a code if BetterAuth refuses. */
 async function finish(call: Promise<unknown>): Promise<string> {
   try {
     await call
   } catch (error) {
-    if (isAPIError(error)) return error.message
+    if (isAPIError(error)) return error.body?.code ?? 'refused'
     throw error
   }
   // Unlike a refresh, this renders with the new cookies in `headers()`.
@@ -31,10 +31,6 @@ export async function signUp(form: FormData, proofToken: string) {
 
 export async function signIn(form: FormData) {
   return finish(authServer.api.signInEmail({ body: credentials(form), headers: await headers() }))
-}
-
-export async function signOut() {
-  return finish(authServer.api.signOut({ headers: await headers() }))
 }
 
 export async function deleteAccount(form: FormData) {

@@ -1,7 +1,9 @@
 import { headers } from 'next/headers'
 import { SignedIn, SignedOut } from '@/components/account'
 import { Cart } from '@/components/cart'
+import { CartStatus } from '@/components/cart-status'
 import { FollowUser } from '@/components/follow-user'
+import { RefreshOnReturn } from '@/components/refresh-on-return'
 import { Shelf } from '@/components/shelf'
 import { auth } from '@/lib/auth'
 import { readCart } from '@/lib/cart'
@@ -15,11 +17,13 @@ export default async function Shop() {
   return (
     <main>
       <FollowUser id={user.id} status={email ? 'signed-in' : 'guest'} />
-      <Shelf />
+      <RefreshOnReturn />
+      <Shelf items={items} />
       <aside>
         <section className="card">
           <h2>Your cart</h2>
-          <Cart items={items} />
+          <CartStatus renderedId={user.id} />
+          {user.ok && <Cart items={items} />}
         </section>
         <section className="card">{email ? <SignedIn email={email} /> : <SignedOut />}</section>
         {user.ok && (

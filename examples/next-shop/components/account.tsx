@@ -1,32 +1,56 @@
 'use client'
 
 import { useLocalFirstSession } from 'local-first-identity/react'
-import { useState } from 'react'
-import { deleteAccount, signIn, signOut, signUp } from '@/app/account-actions'
-import { session } from '@/lib/session'
+import { useState, useSyncExternalStore } from 'react'
+import { deleteAccount, signIn, signUp } from '@/app/account-actions'
+import { readNotice, subscribeToNotice } from '@/lib/notice'
+import { authClient, session } from '@/lib/session'
 import { ActionForm } from './action-form'
 
-async function enter(form: FormData) {
-  if (!form.has('sign-up')) return signIn(form)
+async function signUpWithProof(form: FormData) {
   return signUp(form, await session.getProof({ audience: 'betterauth-signup' }))
 }
 
-const Password = () => (
+/** No server action, since that would have to wait for the page's other actions. */
+async function signOut() {
+  const { error } = await authClient.signOut()
+  if (error) return 'failed'
+  location.reload()
+}
+
+const Password = ({ isNew = false }) => (
   <label>
     Password
-    <input name="password" type="password" autoComplete="current-password" minLength={8} required />
+    <input
+      name="password"
+      type="password"
+      autoComplete={isNew ? 'new-password' : 'current-password'}
+      minLength={8}
+      required
+    />
   </label>
 )
 
+const HEADINGS: Record<string, string> = {
+  guest: 'You are a guest',
+  'session-ended': 'Please sign in',
+}
+
 export function SignedOut() {
-  const hasEnded = useLocalFirstSession(session).status === 'session-ended'
+  const { status } = useLocalFirstSession(session)
+  const notice = useSyncExternalStore(subscribeToNotice, readNotice, () => '')
+  const [hasAccount, setHasAccount] = useState(false)
   // React empties the other fields after each try.
   const [email, setEmail] = useState('')
+  const hasEnded = status === 'session-ended'
+  const isNew = !hasAccount && !hasEnded
   return (
     <>
-      <h2>{hasEnded ? 'Your session has ended' : 'You are a guest'}</h2>
-      <ActionForm action={enter}>
-        {!hasEnded && <p>Sign up to have this cart on your other devices.</p>}
+      <h2>{HEADINGS[status] ?? 'Your account'}</h2>
+      {notice && <p role="status">{notice}</p>}
+      {/* A form has one submit button, so that Enter does what the form says. */}
+      <ActionForm key={String(isNew)} action={isNew ? signUpWithProof : signIn}>
+        {isNew && <p>Sign up to have this cart on your other devices.</p>}
         <label>
           E-mail
           <input
@@ -38,20 +62,18 @@ export function SignedOut() {
             onChange={(event) => setEmail(event.target.value)}
           />
         </label>
-        <Password />
-        <div className="buttons">
-          <button>Sign in</button>
-          {hasEnded ? (
-            <button type="button" onClick={() => session.signOut()}>
-              Start afresh
-            </button>
-          ) : (
-            <button name="sign-up" className="primary">
-              Sign up
-            </button>
-          )}
-        </div>
+        <Password isNew={isNew} />
+        <button className="primary">{isNew ? 'Sign up' : 'Sign in'}</button>
       </ActionForm>
+      {hasEnded ? (
+        <ActionForm action={() => session.signOut()}>
+          <button className="quiet">Start afresh</button>
+        </ActionForm>
+      ) : (
+        <button className="quiet" onClick={() => setHasAccount(isNew)}>
+          {isNew ? 'I already have an account' : 'I am new here'}
+        </button>
+      )}
     </>
   )
 }

@@ -5,17 +5,10 @@ import type { Product } from '@/lib/products'
 import { session } from '@/lib/session'
 import { ActionForm } from './action-form'
 
-/** A first click may come before the cookie, and a refusal may mean that the account was deleted. */
-async function send(action: () => Promise<string | undefined>) {
-  await session.getToken()
-  const refusal = await action()
-  if (refusal) await session.getToken({ refresh: true })
-  return refusal
-}
-
 export function AddButton({ product }: { product: Product }) {
   return (
-    <ActionForm action={() => send(() => addItem(product.id))}>
+    // A first click may come before the guest's cookie, for which `getToken` waits.
+    <ActionForm action={() => session.getToken().then(() => addItem(product.id))}>
       <button aria-label={`Add ${product.name}`}>Add</button>
     </ActionForm>
   )
@@ -23,8 +16,13 @@ export function AddButton({ product }: { product: Product }) {
 
 export function RemoveButton({ product }: { product: Product }) {
   return (
-    <ActionForm action={() => send(() => removeItem(product.id))}>
-      <button className="quiet" aria-label={`Remove ${product.name}`}>
+    <ActionForm action={() => removeItem(product.id)}>
+      <button
+        className="quiet"
+        aria-label={`Remove ${product.name}`}
+        // The second half of a double click would hit the line that has moved up.
+        onClick={(event) => event.detail > 1 && event.preventDefault()}
+      >
         ×
       </button>
     </ActionForm>

@@ -7,7 +7,7 @@ export function Cart({ items }: { items: CartItem[] }) {
     const quantity = items.find((item) => item.productId === product.id)?.quantity
     return quantity ? { product, quantity, cents: quantity * product.cents } : []
   })
-  if (lines.length === 0) return <p>Nothing yet. You need no account to start.</p>
+  if (lines.length === 0) return <p>Your cart is empty.</p>
 
   return (
     <>

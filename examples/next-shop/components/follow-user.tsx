@@ -12,7 +12,7 @@ export function FollowUser(rendered: { id?: string; status: string }) {
   useEffect(() => {
     if (isLinking) return refresh // runs when a delayed merge has finished
     if (!id || (id === rendered.id && status === rendered.status)) return
-    session.getToken().then(refresh, refresh) // waits for a cookie or a merge
+    session.getToken({ refresh: true }).then(refresh, refresh) // waits for a cookie or a merge
   }, [id, status, isLinking, rendered.id, rendered.status, refresh])
   return null
 }

@@ -1,3 +1,4 @@
+import type { CartItem } from '@/lib/cart'
 import { formatPrice, products } from '@/lib/products'
 import { AddButton } from './cart-buttons'
 
@@ -13,7 +14,12 @@ function Tin({ color }: { color: string }) {
   )
 }
 
-export function Shelf() {
+/** On a phone the cart is out of sight, so each card confirms what was added. */
+function InCart({ item }: { item: CartItem | undefined }) {
+  return <p role="status">{item && `${item.quantity} in your cart`}</p>
+}
+
+export function Shelf({ items }: { items: CartItem[] }) {
   return (
     <ul className="shelf">
       {products.map((product) => (
@@ -25,6 +31,7 @@ export function Shelf() {
             {formatPrice(product.cents)}
             <AddButton product={product} />
           </div>
+          <InCart item={items.find((item) => item.productId === product.id)} />
         </li>
       ))}
     </ul>
