@@ -31,7 +31,7 @@ export const TESTS_OF = {
   'js/server/revocations': ['stores'],
   'js/server/user-data': ['user-data', 'accounts/drivers/user-data'],
   'js/testing': ['testing', 'vitest', 'accounts/stores'],
-  examples: ['guards/examples', 'demo'],
+  examples: ['demo'],
   'examples/sync-engine': ['sync-engines'],
   'examples/worker': ['edge/example'],
   scripts: ['package'],

@@ -1,8 +1,8 @@
 // `npm start`: the whole life of an account, with two kinds of provider, and then the README's two
 // sign-ups. Fails if any step differs.
 import assert from 'node:assert/strict'
-import { newDevice } from '../shared/device.mjs'
-import { startHostedProvider } from '../shared/hosted-provider.mjs'
+import { newDevice } from './device.mjs'
+import { startHostedProvider } from './hosted-provider.mjs'
 import { report } from './report.mjs'
 import { APP_ID, startServer } from './server.mjs'
 import { showSignUps } from './sign-ups.mjs'

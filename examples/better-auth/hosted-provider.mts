@@ -2,7 +2,7 @@
 import express from 'express'
 import { wellKnown } from 'local-first-identity/express'
 import { createIssuer, generateSigningKey, providers } from 'local-first-identity/server'
-import { listen } from './listen.mjs'
+import { listen } from '../shared/listen.mjs'
 
 export async function startHostedProvider(audience: string) {
   const app = express()
