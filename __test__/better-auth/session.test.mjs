@@ -14,6 +14,7 @@ import {
   createBrowser as createDevice,
   createServer,
   until,
+  untilTrue,
 } from '../client/session/world.mjs'
 import { newEmail, PASSWORD, startApp } from './support/app.mjs'
 import { BASE_URL, createBrowser } from './support/browser.mjs'
@@ -142,6 +143,24 @@ test('every way out leaves a new guest', async (t) => {
     assert.deepEqual([...statuses], ['signed-in', 'guest'])
     await assertNewGuest(page, id)
   }
+})
+
+test('a deleted account leaves a new guest on each device, and onLeave says why', async (t) => {
+  const app = await start(t, { user: { deleteUser: { enabled: true } } })
+  const left = []
+  const options = { onLeave: (event) => left.push(event) }
+  const { page: plain, user, id } = await signUp(app)
+  const [deleting, wiping] = [1, 2].map(() => visit(app, undefined, undefined, options))
+  for (const { client } of [deleting, wiping]) await client.signIn.email(user)
+
+  await deleting.client.deleteUser({ password: PASSWORD })
+  for (const page of [plain, wiping]) await page.read()
+  for (const page of [deleting, plain, wiping]) {
+    await until(page.session, ({ status }) => status === 'guest')
+    await assertNewGuest(page, id)
+  }
+  await untilTrue(() => left.length === 2)
+  assert.deepEqual(left, Array(2).fill({ id, reason: 'closed' }))
 })
 
 test('a way out that fails, or only sends a mail, leaves the user signed in', async (t) => {

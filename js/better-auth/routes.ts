@@ -73,6 +73,7 @@ export const ROUTES = {
   meansToSignOut: ['/sign-out', '/revoke-sessions'],
   /** Its success needs no further check. */
   signsOut: ['/sign-out'],
+  deletesOwnUser: ['/delete-user', '/delete-user/callback'],
 } satisfies Record<string, (string | RegExp)[]>
 
 export type RouteRole = keyof typeof ROUTES

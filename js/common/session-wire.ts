@@ -48,6 +48,8 @@ export interface ProviderSignOut {
   run(): Promise<boolean>
   /** The call is meant to sign this device out. If it is cut short, the next page finishes it. */
   isSure: boolean
+  /** The call deletes the user, so `onLeave` is told `closed`, as on their other devices. */
+  closesAccount?: boolean
 }
 
 export interface SessionControl {

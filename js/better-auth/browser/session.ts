@@ -51,7 +51,9 @@ export function connectSession(session: LocalFirstSession, audience: string) {
         const { ok } = await (sent = send(url, init)).finally(() => provider.invalidate())
         return ok && (isRoute('signsOut', path) || !(await provider.getToken({ refresh: true })))
       }
-      await control.signOut({ run, isSure: isRoute('meansToSignOut', path) }).catch(() => {})
+      const isSure = isRoute('meansToSignOut', path)
+      const closesAccount = isRoute('deletesOwnUser', path)
+      await control.signOut({ run, isSure, closesAccount }).catch(() => {})
       return sent ?? send(url, init)
     }
   }

@@ -24,7 +24,8 @@ export async function signOut(session: Session, discard: boolean, atProvider?: P
   const discarded = discard ? discardableId(before) : undefined
   const isReplaced = discard && !before.record.aside
   const nextKey = isReplaced ? await openDeviceKey(generateSecret()) : undefined
-  const after = await leave(session, { reason: 'signed-out', discarded, nextKey }, atProvider)
+  const reason = atProvider?.closesAccount ? 'closed' : 'signed-out'
+  const after = await leave(session, { reason, discarded, nextKey }, atProvider)
   if (after && !discard && guestOf(before) && ![atCall, before].some(hadUser)) {
     throw secretExists('signOut')
   }

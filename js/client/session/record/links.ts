@@ -112,8 +112,9 @@ export function applyClosing(before: State, id: string, canForget: boolean): Sta
   // A guest has no login to come back with, and nor has a spent one on a device that never had any.
   const isGuest = id === guestOf(before)?.localId
   const neverSignedIn = !key && (isGuest || (spent === id && !signOuts))
-  // An app that wipes the id's data must not go on showing it meanwhile.
-  if (!neverSignedIn && !state.callbacks.onLeave) return state
+  // Where the login went with the account, the page must not ask its user to sign in again. And an
+  // app that wipes the id's data must not go on showing it meanwhile.
+  if (!neverSignedIn && !before.record.ended && !state.callbacks.onLeave) return state
   return becomeGuest(
     wipe(isGuest ? withRecord(state, { spent: id }) : state, id, 'closed'),
     'closed',
