@@ -156,11 +156,13 @@ test('the client entry bundles for a browser from its own files alone', async ()
   const files = Object.keys(metafile.inputs).map((path) => path.replace(/.*dist\/esm\//, ''))
   const own = [
     '<stdin>',
-    'better-auth/client-proofs.js',
-    'better-auth/client-provider.js',
-    'better-auth/client-session.js',
+    'better-auth/browser/proofs.js',
+    'better-auth/browser/provider.js',
+    'better-auth/browser/session.js',
     'better-auth/client.js',
+    'better-auth/routes.js',
     'better-auth/wire.js',
+    'client/bytes.js',
     'client/error.js',
     'client/provider-token.js',
     'client/text.js',

@@ -160,7 +160,7 @@ test('what the store missed after a commit is made up for, also by another serve
     assert.equal((await DELETIONS['by an admin'](app, user, admin)).status, 200)
     assert.match(app.logs.join(), new RegExp(`yet to retire ${user.id}`))
     app.broken.clear()
-    await server.browser().get('ok')
+    await server.authenticator.finishPending()
     assert.equal(await app.asGuest(user), 'revoked')
   }
   assert.deepEqual(await app.rows('verification'), [])
@@ -203,7 +203,7 @@ test('entries in the form of the first release are still settled', async (t) => 
     const data = { identifier, value: `user:${id}`, expiresAt: new Date(Date.now() + 60_000) }
     await (await adapterOf(app)).create({ model: 'verification', data })
   }
-  await (await startWithAccounts(t, shared)).browser().get('ok')
+  await (await startWithAccounts(t, shared)).authenticator.finishPending()
   assert.deepEqual([await app.asGuest(changed), await app.asGuest(gone)], ['revoked', 'revoked'])
   assert.deepEqual(
     onClose.mock.calls.map((call) => call.arguments[0].id),
@@ -211,13 +211,15 @@ test('entries in the form of the first release are still settled', async (t) => 
   )
 })
 
-test('a reset by code that the store missed retires the secret at the next request', async (t) => {
+test('a reset by code that the store missed retires the secret at the next sweep', async (t) => {
   const app = await startWithAccounts(t)
   const user = await importUser(app)
   app.broken.add('insert')
   await CHANGES['a reset by code'](app, user)
   app.broken.clear()
   await app.browser().get('ok')
+  assert.equal(await app.asGuest(user), user.id, 'no request does background work')
+  await app.authenticator.finishPending()
   assert.equal(await app.asGuest(user), 'revoked')
   assert.equal(await app.asUser((await signIn(app, user.email, newPassword)).browser), user.id)
 })

@@ -9,8 +9,10 @@ import {
 } from '../common/options.js'
 import { checkTimeoutSeconds, DEFAULT_CALLBACK_TIMEOUT_SECONDS } from '../server/async/deadline.js'
 import { createSignUpProofVerifier } from '../server/credentials/sign-up-proof.js'
-import { accessAccounts, internalsOf } from '../server/http/internals.js'
+import { internalsOf } from '../server/http/internals.js'
 import type { Authenticator } from '../server/http/types.js'
+import { extendAuthenticator } from './extension.js'
+import { guestSchema } from './guest-users/guest-row.js'
 import { databaseHooks, install } from './install.js'
 import { installationOf } from './installation.js'
 import { createIdGate } from './keep-id/id-gate.js'
@@ -26,6 +28,11 @@ export interface LocalFirstIdentityOptions {
    * session, ban or password reset, and their account is closed when they are deleted.
    */
   authenticator?: Authenticator | undefined
+  /**
+   * With `true`, a guest's first write makes a row in BetterAuth's `user` table, so that your
+   * foreign keys hold. It adds the column `isAnonymous`, and needs `authenticator`. Default `false`.
+   */
+  guestUsers?: boolean | undefined
   /** Asked before a sign-up. Anything but `true` refuses the id as `ID_TAKEN`. */
   accept?: ((id: string) => boolean | PromiseLike<boolean>) | undefined
   /** How long `accept` may take. Default 5. */
@@ -44,12 +51,13 @@ export interface LocalFirstIdentityOptions {
 export interface LocalFirstIdentityPlugin extends Pick<BetterAuthPlugin, 'init' | 'hooks'> {
   id: typeof PLUGIN_ID
   $ERROR_CODES: ErrorCodes
-  /** Only a type, which lets `auth.api.signUpEmail` take `proofToken`. No column is added. */
+  /** Only a type, which lets `auth.api.signUpEmail` take `proofToken`. It is no column. */
   schema: { user: { fields: { proofToken: { type: 'string'; required: false; returned: false } } } }
 }
 
 const OPTIONS = [
   'authenticator',
+  'guestUsers',
   'accept',
   'callbackTimeoutSeconds',
   'audience',
@@ -74,6 +82,7 @@ export function localFirstIdentity(
   checkOptionNames('localFirstIdentity', options, OPTIONS)
   const {
     authenticator,
+    guestUsers = false,
     accept,
     callbackTimeoutSeconds = DEFAULT_CALLBACK_TIMEOUT_SECONDS,
     audience = 'betterauth-signup',
@@ -85,6 +94,11 @@ export function localFirstIdentity(
       `authenticator must be what createAuthenticator returns, not ${kindOf(authenticator)}`,
     )
   }
+  const internals = internalsOf(authenticator)
+  const access = internals?.accounts
+  if (checkBoolean('guestUsers', guestUsers) && !access) {
+    throw invalidOption('guestUsers needs an authenticator that has the accounts option')
+  }
   checkOptionalFunction('accept', accept)
   checkTimeoutSeconds('callbackTimeoutSeconds', callbackTimeoutSeconds)
   checkBoolean('required', required)
@@ -95,21 +109,19 @@ export function localFirstIdentity(
     (ctx) => installationOf(ctx).accounts?.ids,
   )
   const rules = { required, gate }
-  const internals = internalsOf(authenticator)
   const startKeys = internals && connectKeys(internals)
-  const cookies = internals?.accounts?.cookies
+  const cookies = access?.cookies
   const startLogins = cookies && connectCookies(cookies)
+  const start = access && extendAuthenticator(access, guestUsers)
+  const schema: object = guestUsers ? { schema: guestSchema() } : {}
 
   return {
     id: PLUGIN_ID,
     $ERROR_CODES: ERROR_CODES,
-    ...({} as Pick<LocalFirstIdentityPlugin, 'schema'>),
+    ...(schema as Pick<LocalFirstIdentityPlugin, 'schema'>),
     init(context: AuthContext) {
-      const installation = install(
-        context,
-        rules,
-        () => authenticator && accessAccounts("localFirstIdentity's authenticator", authenticator),
-      )
+      const installHere = () => install(context, { authenticator, rules, guestUsers })
+      const installation = start ? start(installHere) : installHere()
       startKeys?.(context, installation.accounts?.ids.provider)
       startLogins?.(context)
       return { options: { databaseHooks: databaseHooks(installation) } }

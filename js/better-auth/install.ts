@@ -1,7 +1,10 @@
 // Sets the plugin up in one BetterAuth, when that starts.
 import type { AuthContext, BetterAuthOptions } from 'better-auth'
-import type { AccountAccess } from '../server/http/internals.js'
+import { accessAccounts } from '../server/http/internals.js'
+import type { Authenticator } from '../server/http/types.js'
+import { currentConnection } from './common/connection.js'
 import { notesOf } from './common/request-notes.js'
+import { checkGuestFields, refuseGuestRow } from './guest-users/guest-row.js'
 import { setInstallation, type Installation } from './installation.js'
 import { checkMethods, intercept, unpatchedStorage } from './intercept.js'
 import { admit, type AdmissionRules } from './keep-id/admission.js'
@@ -15,15 +18,23 @@ import { isEstablished } from './sign-ups/established.js'
 import { confirmSession } from './sign-ups/first-session.js'
 import { issuerOf } from './tokens/jwt-claims.js'
 
+interface Settings {
+  authenticator: Authenticator | undefined
+  rules: AdmissionRules
+  guestUsers: boolean
+}
+
 export function install(
   context: AuthContext,
-  rules: AdmissionRules,
-  accessAccounts: () => AccountAccess | undefined,
+  { authenticator, rules, guestUsers }: Settings,
 ): Installation {
   checkSetup(context)
   checkMethods(context)
+  if (guestUsers) checkGuestFields(context)
   const storage = unpatchedStorage(context)
-  const ids = accessAccounts()?.signUpIds(issuerOf(context))
+  const ids =
+    authenticator &&
+    accessAccounts("localFirstIdentity's authenticator", authenticator).signUpIds(issuerOf(context))
   if (ids?.provider) checkProvider(context, ids.provider)
   ids?.protect((id) => isEstablished(storage, id))
 
@@ -33,6 +44,7 @@ export function install(
     storage,
     rules,
     accounts,
+    guestUsers,
     insertUser: createUserInserter(storage, rules.required, ids),
     deletion: new Deletion(storage, accounts),
   }
@@ -54,8 +66,10 @@ export function databaseHooks({
     verification: { create: { before: async (token, ctx) => dateResetToken(token, ctx) } },
     account: {
       create: {
-        // A reset for a user who had no password makes an account row, where others update theirs.
         async before({ userId, password }, ctx) {
+          const { database } = await currentConnection(storage.context)
+          await refuseGuestRow(storage.context, database, userId)
+          // A reset for a user who had no password makes an account row, where others update theirs.
           if (password && ctx && !notesOf(ctx).createsUser)
             await accounts?.retirement.beforeNewPassword(userId)
         },

@@ -11,6 +11,7 @@ import type { Storage } from './common/database.js'
 export interface Installation {
   storage: Storage
   rules: AdmissionRules
+  guestUsers: boolean
   insertUser: InsertUser
   deletion: Deletion
   /** Only with an `authenticator`. */

@@ -13,10 +13,12 @@ import { CONNECTION, type Connection, type Transaction } from './common/connecti
 import { isUserModel, type Database, type Query, type Storage } from './common/database.js'
 import type { Installation } from './installation.js'
 import { notesOf } from './common/request-notes.js'
+import { isGuestRow } from './guest-users/guest-row.js'
 import { admitDirectWrite, askGateEarly, type CreateQuery } from './keep-id/admission.js'
 import { isRoute } from './routes.js'
 import { noteIfUnverified, updateByAddress } from './sign-ups/address-binding.js'
 import { escapeIdentifier } from './sign-ups/marks.js'
+import { undoSignUp } from './sign-ups/removal.js'
 import { refuseStrangersCredential, showFoundUser } from './sign-ups/reservation.js'
 import { jwtPlugin } from './tokens/jwt-claims.js'
 import { amendTokens, isTokenRoute } from './tokens/token-routes.js'
@@ -36,7 +38,7 @@ export function checkMethods({ adapter, internalAdapter, password }: AuthContext
     ['internalAdapter', internalAdapter, 'deleteSession deleteUserSessions findVerificationValue'],
     ['internalAdapter', internalAdapter, 'createVerificationValue deleteVerificationByIdentifier'],
     ['internalAdapter', internalAdapter, 'consumeVerificationValue reserveVerificationValue'],
-    ['internalAdapter', internalAdapter, 'updateVerificationByIdentifier'],
+    ['internalAdapter', internalAdapter, 'updateVerificationByIdentifier createOAuthUser'],
     ['password', password, 'verify'],
     ['better-auth', betterAuth, 'getCurrentAdapter'],
     ['better-auth/api', api, 'getOAuthState addOAuthServerContext getEndpoints getSession'],
@@ -208,10 +210,11 @@ export function interceptCall(installation: Installation, ctx: GenericEndpointCo
 
 /** Admits the users that a route writes past the database hooks. */
 function wrapCallAdapter(
-  { rules }: Installation,
+  installation: Installation,
   ctx: GenericEndpointContext,
   adapter: Adapter,
 ): Adapter {
+  const { rules } = installation
   const admitting = (database: Database) => ({
     create: async (query: CreateQuery) =>
       database.create(await admitDirectWrite(query, ctx, rules)),
@@ -220,15 +223,18 @@ function wrapCallAdapter(
     await askGateEarly(ctx, rules.gate)
     return adapter.transaction((inner) => work(overriding(inner, admitting(inner))))
   }
-  return overriding(adapter, { ...admitting(adapter), transaction })
+  const undoing = undoingSignUp(installation, ctx)
+  return overriding(adapter, { ...admitting(adapter), transaction: undoing(transaction) })
 }
 
 /** Keeps a sign-up that has had no session away from anyone but the guest who made it. */
 function wrapCallInternalAdapter(
-  { accounts }: Installation,
+  installation: Installation,
   ctx: GenericEndpointContext,
   inner: InternalAdapter,
 ): InternalAdapter {
+  const { storage, accounts } = installation
+  const undoing = undoingSignUp(installation, ctx)
   const beforeCredential = async (userId: string) =>
     accounts && refuseStrangersCredential(ctx, userId)
   return overriding(inner, {
@@ -244,10 +250,39 @@ function wrapCallInternalAdapter(
     },
     updateUser: (id, fields) => updateByAddress(ctx, inner, id, fields),
     updatePassword: (id, hash) => beforeCredential(id).then(() => inner.updatePassword(id, hash)),
-    linkAccount: (row) => beforeCredential(row.userId).then(() => inner.linkAccount(row)),
-    createAccount: ((row) =>
+    linkAccount: undoing((row) => beforeCredential(row.userId).then(() => inner.linkAccount(row))),
+    createAccount: undoing(((row) =>
       beforeCredential(row.userId).then(() =>
         inner.createAccount(row),
-      )) as InternalAdapter['createAccount'],
+      )) as InternalAdapter['createAccount']),
+    createUser: undoing(inner.createUser) as InternalAdapter['createUser'],
+    createOAuthUser: undoing(inner.createOAuthUser),
+    createSession: undoing(inner.createSession, { nullFails: true }),
+    deleteUser: (id) => inner.deleteUser((notesOf(ctx).deletedUserId = id)),
+    // Routes check that a deleted user is gone, and an unfinished sign-up leaves a guest's row.
+    async findUserById(id) {
+      const user = await inner.findUserById(id)
+      const isDeleted = id === notesOf(ctx).deletedUserId
+      return user && isDeleted && isGuestRow(storage.context, user) ? null : user
+    },
   } satisfies Partial<InternalAdapter>)
+}
+
+/** With `guestUsers`, wraps a step of a sign-up so that its failure gives the guest their row back. */
+function undoingSignUp({ storage, guestUsers }: Installation, ctx: GenericEndpointContext) {
+  return <Step extends (...values: never[]) => Promise<unknown>>(
+    step: Step,
+    { nullFails = false } = {},
+  ): Step => {
+    if (!guestUsers) return step
+    const wrapped = async (...values: never[]) => {
+      const result = await step(...values).catch(async (error: unknown) => {
+        await undoSignUp(storage, ctx)
+        throw error
+      })
+      if (nullFails && result === null) await undoSignUp(storage, ctx)
+      return result
+    }
+    return wrapped as Step
+  }
 }

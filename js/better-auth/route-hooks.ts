@@ -11,7 +11,7 @@ import { clearUsedProof, storeProofForLink } from './keep-id/magic-link.js'
 import { proofInRequest, recordProof, type AfterRoute } from './keep-id/proof.js'
 import { isRoute } from './routes.js'
 import { checkResetToken } from './sign-ups/address-binding.js'
-import { freeAddress } from './sign-ups/first-session.js'
+import { freeAddress } from './sign-ups/free-address.js'
 import { rememberBrowser } from './sign-ups/ownership.js'
 import { userToReset } from './sign-ups/reservation.js'
 import { updateMarker } from './tokens/login-marker.js'
@@ -44,7 +44,6 @@ async function beforeRoute(
 ): Promise<object | undefined> {
   const installation = installationOf(ctx)
   const { storage, rules, accounts } = installation
-  await accounts?.backlog.retryIfDue()
   await recordProof(ctx, verify)
   interceptCall(installation, ctx)
 

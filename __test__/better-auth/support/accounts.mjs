@@ -19,8 +19,8 @@ function breakable(store, broken) {
 }
 
 /**
- * `localFirst`, `accounts`, `cookies` and `provider` go to the authenticator, `pluginOptions` to the
- * plugin beside it, and the rest to `startApp`.
+ * `localFirst`, `accounts`, `cookies`, `guests`, `onEvent` and `provider` go to the authenticator,
+ * `pluginOptions` to the plugin beside it, and the rest to `startApp`.
  */
 export async function startWithAccounts(t, options = {}) {
   const {
@@ -28,6 +28,8 @@ export async function startWithAccounts(t, options = {}) {
     localFirst,
     accounts,
     cookies,
+    guests,
+    onEvent,
     provider,
     plugin,
     pluginOptions,
@@ -45,12 +47,14 @@ export async function startWithAccounts(t, options = {}) {
       ...accounts,
     },
     cookies,
+    guests,
+    onEvent,
   })
   const app = await startApp(t, { ...rest, plugin: plugin ?? { authenticator, ...pluginOptions } })
   await store.migrate()
 
-  const verdict = async (token) => {
-    const result = await authenticator.verify(token)
+  const verdict = async (token, options) => {
+    const result = await authenticator.verify(token, options)
     return result.ok ? result.id : result.code
   }
   const tokenOf = async (browser) => (await browser.get('token')).body.token
@@ -71,7 +75,7 @@ export async function startWithAccounts(t, options = {}) {
     tokenOf,
     link,
     /** Who the API takes the device's own token for: an id, or a refusal's code. */
-    asGuest: ({ secret }) => verdict(mintLocalFirstToken(secret, APP_ID, 60)),
+    asGuest: ({ secret }, options) => verdict(mintLocalFirstToken(secret, APP_ID, 60), options),
     asUser: async (browser) => verdict(await tokenOf(browser)),
   }
 }

@@ -15,6 +15,10 @@ export interface RequestNotes {
   socialAccountOwner?: string
   /** The reservations that the route was not shown. */
   hidden: StoredUser[]
+  /** The user whom the call has stored under a proven id, once that is committed. */
+  storedUser?: StoredUser
+  /** The user whom the call has asked to delete. */
+  deletedUserId?: string
   /** The user who had the proof's id before the route ran. */
   earlierSignUp?: User | null
 }

@@ -20,6 +20,8 @@ interface Admission {
   isHidden?: boolean
   /** The reservation that holds the user's address. */
   displaces?: StoredUser | undefined
+  /** Called once the user is committed. */
+  onStored?(user: StoredUser): void
 }
 
 export interface AdmissionRules {
@@ -66,7 +68,8 @@ export async function admit(
   const whenMissing = isRoute('opensMagicLink', ctx.path) ? OTHER_BROWSER : undefined
   const proof = await findProof(ctx, user.email)
   const id = await checkProof(ctx, proof, { ...rules, required }, whenMissing)
-  return { id, [ADMISSION]: { id, isHidden: hidesAccounts(ctx), displaces } }
+  const onStored = (stored: StoredUser) => void (notesOf(ctx).storedUser = stored)
+  return { id, [ADMISSION]: { id, isHidden: hidesAccounts(ctx), displaces, onStored } }
 }
 
 /** As `admit`, for a row that a route gives to the adapter, past the database hooks. */

@@ -4,6 +4,7 @@ import * as api from 'better-auth/api'
 import { isRecord } from '../../common/options.js'
 import type { SignUpIds } from '../../server/accounts/sign-up-ids.js'
 import type { Connection } from '../common/connection.js'
+import { deleteCredentials } from '../common/credentials.js'
 import {
   byField,
   findUser,
@@ -12,8 +13,9 @@ import {
   type StoredUser,
 } from '../common/database.js'
 import { refusal } from '../common/refusal.js'
+import { hasGuestUsers, isGuestRow, replaceFields, signUpFields } from '../guest-users/guest-row.js'
 import { marksIn, type Mark } from '../sign-ups/marks.js'
-import { displace, removeReplaceable } from '../sign-ups/removal.js'
+import { removeLostSignUp, removeReplaceable, removeUnfinished } from '../sign-ups/removal.js'
 import { notTheOwner } from '../sign-ups/reservation.js'
 import { ADMISSION, type CreateQuery } from './admission.js'
 import { hiddenRefusal } from './enumeration.js'
@@ -54,7 +56,7 @@ export function createUserInserter(
     if (!admission && isProofRequired && (await isServingCall())) throw refusal('PROOF_REQUIRED')
     const { id, isHidden = false, displaces } = admission ?? {}
     if (displaces) {
-      const remove = (database: Database) => displace(context, database, displaces)
+      const remove = (database: Database) => removeUnfinished(context, database, displaces)
       if (!(await (transaction ? remove(writer) : storage.atomically(remove)))) throw notTheOwner()
     }
     if (id === undefined) return writer.create({ ...query, data })
@@ -70,24 +72,43 @@ export function createUserInserter(
     // A database is asked on the writer's connection: racing transactions may hold all the others.
     const reader = inFlight ? storage.database : writer
     const marks: Mark[] = ids ? ['unused'] : []
-    // Any other sign-up either gets its session at once, or has nothing left to verify.
-    if (isHidden) marks.push('replaceable')
-    try {
-      const insertion = { context, writer, reader, marks, refuse }
-      return await insertProvenUser({ ...query, data }, id, insertion)
-    } finally {
-      if (!transaction) release()
+    // Any other sign-up gets its session at once, or has nothing left to verify. But if it fails,
+    // it must give a guest's row back.
+    if (isHidden || hasGuestUsers(context)) marks.push('replaceable')
+    const insertion = { context, writer, reader, marks, refuse }
+    const user = await insertProvenUser({ ...query, data }, id, insertion).finally(
+      () => transaction ?? release(),
+    )
+
+    async function afterCommit(): Promise<void> {
+      const stored = { ...data, ...user }
+      if (ids) await confirmId(storage, ids, stored)
+      admission?.onStored?.(stored)
     }
+    if (transaction) transaction.afterCommit.push(afterCommit)
+    else await afterCommit()
+    return user
   }
+}
+
+/** Until its first session a sign-up has not spent its id, so `closeGuest` may be racing it. */
+async function confirmId(storage: Storage, ids: SignUpIds, user: StoredUser): Promise<void> {
+  const isOpen = await ids.confirm(user.id).catch((error: unknown) => {
+    // The user is stored and must get their mail. Their first session checks the id again.
+    storage.context.logger.error('local-first-identity could not confirm a sign-up', error)
+    return true
+  })
+  if (isOpen) return
+  await removeLostSignUp(storage, user)
+  throw refusal('ID_TAKEN')
 }
 
 async function insertProvenUser(
   query: CreateQuery,
   id: string,
   insertion: Insertion,
-): Promise<unknown> {
-  const { context, writer, reader, marks, refuse } = insertion
-  const isTaken = async () => Boolean(await findUser(reader, id))
+): Promise<StoredUser> {
+  const { context, writer, reader, refuse } = insertion
   const notKept = (cause: string) => {
     context.logger.error(`local-first-identity refused a sign-up: ${cause}`)
     return refuse('ID_NOT_KEPT')
@@ -96,17 +117,26 @@ async function insertProvenUser(
   if (query.data.id !== id) {
     throw notKept('a databaseHooks.user.create.before hook replaced the proven id')
   }
-  const earlier = await findUser(reader, id)
-  if (earlier && !(await replaceEarlierSignUp(earlier, insertion))) throw refuse('ID_TAKEN')
+  let earlier = await findUser(reader, id)
+  if (earlier && !isGuestRow(context, earlier)) {
+    if (!(await replaceEarlierSignUp(earlier, insertion))) throw refuse('ID_TAKEN')
+    earlier = hasGuestUsers(context) ? await findUser(writer, id) : null
+  }
+  if (earlier) return convertGuestRow(earlier, query, insertion)
 
-  let created: { id?: string }
+  // A guest can store data under the new row at once, so no crash may leave it without its marks.
+  const marksComeFirst = hasGuestUsers(context)
+  if (marksComeFirst) await putMarks(id, insertion)
+  let created: StoredUser
   try {
     created = await writer.create(query)
   } catch (error) {
-    // The primary key settles a race. PostgreSQL answers no further query in a failed transaction,
-    // and a snapshot may not show the winner, so the error is read first.
-    const lostRace = namesDuplicate(error, id) || (await isTaken().catch(() => false))
-    throw lostRace ? refuse('ID_TAKEN') : error
+    // The primary key decides a race. PostgreSQL answers no further query in a failed transaction,
+    // and a snapshot may not show the winner, so the error is read too.
+    const winner = await findUser(reader, id).catch(() => null)
+    // The guest's own first write has made the row meanwhile.
+    if (winner && isGuestRow(context, winner)) return convertGuestRow(winner, query, insertion)
+    throw winner || namesDuplicate(error, id) ? refuse('ID_TAKEN') : error
   }
 
   // A database with its own UUID type may give it back in capitals.
@@ -114,14 +144,35 @@ async function insertProvenUser(
     await writer.delete(byField('user', 'id', created.id))
     throw notKept('the database stored another id; the id column of users must take a given UUID')
   }
-  for (const mark of marks) await marksIn(context, writer).put(mark, id)
+  if (!marksComeFirst) await putMarks(id, insertion)
   return created
 }
 
+async function putMarks(id: string, { context, writer, marks }: Insertion): Promise<void> {
+  for (const mark of marks) await marksIn(context, writer).put(mark, id)
+}
+
+async function convertGuestRow(guest: StoredUser, { data }: CreateQuery, insertion: Insertion) {
+  const { context, writer, refuse } = insertion
+  if (!isGuestRow(context, guest)) throw refuse('ID_TAKEN')
+  // First, or a crash would leave a user who counts as finished, for the address's owner to take.
+  await putMarks(guest.id, insertion)
+  const user =
+    (await replaceFields(writer, guest, signUpFields(data))) && (await findUser(writer, guest.id))
+  if (!user) throw refuse('ID_TAKEN')
+  // A crash may have left those of an earlier sign-up.
+  await deleteCredentials(context, writer, guest.id)
+  return user
+}
+
 async function replaceEarlierSignUp(earlier: StoredUser, { context, writer, reader }: Insertion) {
+  // A guest's row is never deleted, so any unfinished sign-up on it may be replaced.
+  const [mark, remove] = hasGuestUsers(context)
+    ? (['unused', removeUnfinished] as const)
+    : (['replaceable', removeReplaceable] as const)
   // The writer may be a snapshot from before the user's first session.
-  if (!(await marksIn(context, reader).has('replaceable', earlier.id))) return false
-  return removeReplaceable(context, writer, earlier).catch((error) => {
+  if (!(await marksIn(context, reader).has(mark, earlier.id))) return false
+  return remove(context, writer, earlier).catch((error) => {
     context.logger.error('local-first-identity could not replace an unverified sign-up', error)
     return false
   })

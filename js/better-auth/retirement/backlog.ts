@@ -1,8 +1,9 @@
 // Users who have changed, and whose account must follow. An entry is written in the same transaction
 // as the change, so that neither a crash nor a store that is down can leave a secret alive for good.
+import type { Chore } from '../../server/accounts/extension.js'
 import type { SignUpIds } from '../../server/accounts/sign-up-ids.js'
-import { currentConnection } from '../common/connection.js'
-import { byField, findUser, type Database, type Storage } from '../common/database.js'
+import { byField, findAll, findUser, type Database, type Storage } from '../common/database.js'
+import { hasGuestUsers, isGuestRow } from '../guest-users/guest-row.js'
 import { putVerification } from '../sign-ups/marks.js'
 
 const IDENTIFIER = 'local-first-identity:v1:retire'
@@ -17,8 +18,6 @@ const PREFIXES = {
   /** The app's hooks have agreed to a deletion. The id is closed, and then the row is deleted. */
   deleting: 'drop:',
 }
-const RETRY_MS = 60_000
-const RETRIED_AT_ONCE = 100
 
 type Kind = keyof typeof PREFIXES
 
@@ -30,8 +29,6 @@ export interface Entry {
 }
 
 export class Backlog {
-  #retryAtMs = 0
-
   constructor(
     private readonly storage: Storage,
     private readonly ids: SignUpIds,
@@ -48,52 +45,66 @@ export class Backlog {
     await this.#finish(entry).catch((error: unknown) => {
       const { logger } = this.storage.context
       logger.error(`local-first-identity has yet to retire ${entry.userId}`, error)
-      this.#retryAtMs = 0
     })
   }
 
-  /** Finishes what this or another server left undone. Never rejects. */
-  async retryIfDue(): Promise<void> {
+  /** What this or another server left undone, for the authenticator's sweep. */
+  async list(): Promise<Chore[]> {
     const { context, database } = this.storage
-    if (Date.now() < this.#retryAtMs || !context.tables.verification) return
-    if (this.ids.isStopping() || (await currentConnection(context)).transaction) return
-    this.#retryAtMs = Date.now() + RETRY_MS
-    try {
-      const rows = await database.findMany<{ id: string; value: string }>({
-        ...byField('verification', 'identifier', IDENTIFIER),
-        limit: RETRIED_AT_ONCE,
-      })
-      for (const entry of rows.flatMap(readEntry)) await this.tryFinishing(entry)
-    } catch (error) {
-      context.logger.error('local-first-identity could not read the ids left to retire', error)
-    }
+    if (!context.tables.verification) return []
+    const query = byField('verification', 'identifier', IDENTIFIER)
+    const entries = (await findAll<{ id: string; value: string }>(database, query)).flatMap(
+      readEntry,
+    )
+    return entries.map((entry) => ({
+      id: entry.userId,
+      run: () => this.#finish(entry, { isRetry: true }),
+    }))
   }
 
-  async #finish({ kind, userId, rowId }: Entry): Promise<void> {
-    const { database } = this.storage
-    if (kind === 'deleting') await this.#closeThenDelete(userId)
+  async #finish({ kind, userId, rowId }: Entry, { isRetry = false } = {}): Promise<void> {
+    const { context, database } = this.storage
+    if (kind === 'deleting') await this.#closeThenDelete(userId, isRetry)
     else if (kind === 'changed' || (await this.ids.stateOf(userId)) === 'own') {
       const user = await findUser(database, userId)
       // Closing is for good, so it waits until the user is seen to be gone.
-      if (!user) await this.ids.close(userId)
-      // An anonymous user whose deletion failed has no secret to retire.
-      else if (user.banned || !user.isAnonymous) await this.ids.spend(userId)
+      if (!user || (kind === 'unfinished' && isGuestRow(context, user)))
+        await this.ids.close(userId)
+      else if (!user.isAnonymous) await this.ids.spend(userId)
+      else if (user.banned) await this.ids.reserve(userId)
     }
     if (rowId) await database.deleteMany(byField('verification', 'id', rowId))
   }
 
-  async #closeThenDelete(userId: string): Promise<void> {
+  async #closeThenDelete(userId: string, isRetry: boolean): Promise<void> {
+    const { context, database } = this.storage
+    const user = await findUser(database, userId)
+    const isGuest = Boolean(user?.isAnonymous) && hasGuestUsers(context)
+    let isClosed = false
+    try {
+      isClosed = await this.ids.close(userId)
+      // Whoever closed the id before may still be in `onClose`, or it may have failed.
+      if (isClosed && isRetry && user) await this.ids.settle(userId)
+    } catch (error) {
+      // A user's address and password go at once, even so.
+      if (!isRetry && !isGuest) await this.#deleteRow(userId)
+      throw error
+    }
+    // A guest who could not be closed is being merged, and their row goes after their data has moved.
+    if (isClosed || !isGuest) await this.#deleteRow(userId)
+  }
+
+  async #deleteRow(userId: string): Promise<void> {
     const { database } = this.storage
     const row = byField('user', 'id', userId)
-    try {
-      await this.ids.close(userId)
-    } finally {
-      await database.deleteMany(row).catch(async (error: unknown) => {
-        // A foreign key still holds the row. Meanwhile its owner must be able to sign up afresh.
-        await database.updateMany({ ...row, update: { email: `${userId}@deleted.invalid` } })
-        throw error
+    await database.deleteMany(row).catch(async (error: unknown) => {
+      // A foreign key still holds the row. Meanwhile its owner must be able to sign up afresh.
+      await database.updateMany({
+        ...row,
+        update: { email: `${crypto.randomUUID()}@deleted.invalid` },
       })
-    }
+      throw error
+    })
   }
 }
 

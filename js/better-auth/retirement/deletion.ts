@@ -12,13 +12,15 @@ import {
   byField,
   findAll,
   findUser,
+  type Database,
   type Query,
   type Storage,
   type StoredUser,
 } from '../common/database.js'
 import { orUnavailable, refusal } from '../common/refusal.js'
+import { hasGuestUsers, isGuestRow } from '../guest-users/guest-row.js'
 import { marksIn } from '../sign-ups/marks.js'
-import { clearIfGone } from '../sign-ups/removal.js'
+import { clearIfGone, removeUnfinished } from '../sign-ups/removal.js'
 import type { Backlog, Entry } from './backlog.js'
 
 type Accounts = { ids: SignUpIds; backlog: Backlog }
@@ -67,24 +69,44 @@ export class Deletion {
     const users = await findAll<StoredUser>(database, query)
     // Of several matches, the other two methods may delete only one.
     const deletesAll = method === 'deleteMany' || users.length === 1
+    const hasGuests = hasGuestUsers(this.storage.context)
+    if (hasGuests && !deletesAll && users.length > 0)
+      throw new Error(`With guestUsers, ${method} must match one user at most; use deleteMany`)
+
     const rest: StoredUser[] = []
     for (const user of users) {
-      if (deletesAll && (await this.#mayCloseFirst(accounts, connection, user)))
+      if (hasGuests && (await this.#isStillGuests(connection, user)))
+        await this.#giveBackToGuest(accounts, connection, user)
+      else if (deletesAll && (await this.#mayCloseFirst(accounts, connection, user)))
         await this.#closeThenDelete(accounts, connection, user)
       else rest.push(user)
     }
-    if (rest.length === users.length)
+    // With `guestUsers` the query must not run: it could match a row that has been added since.
+    if (rest.length === users.length && !hasGuests)
       return this.#deleteThenClose(accounts, connection, users, () => database[method](query))
 
     for (const user of rest) {
       const write = () => database.deleteMany(byField('user', 'id', user.id))
       await this.#deleteThenClose(accounts, connection, [user], write)
     }
-    return { delete: undefined, deleteMany: users.length, consumeOne: users[0] }[method]
+    return { delete: undefined, deleteMany: users.length, consumeOne: users[0] ?? null }[method]
+  }
+
+  async #giveBackToGuest({ backlog }: Accounts, connection: Connection, user: StoredUser) {
+    const { context, atomically } = this.storage
+    const { database, transaction } = connection
+    if (!transaction)
+      return void (await atomically((inner) => removeUnfinished(context, inner, user)))
+    if (!(await removeUnfinished(context, database, user))) return
+    const entry = await backlog.add(database, 'unfinished', user.id)
+    transaction.afterCommit.push(() => backlog.tryFinishing(entry))
   }
 
   async #mayCloseFirst({ ids }: Accounts, connection: Connection, user: StoredUser) {
-    if (!ids.hasOnClose || (connection.transaction && !this.#underWay.has(user.id))) return false
+    // Only the closing tells for sure whether a guest's data is on its way to an account.
+    const isGuest = user.isAnonymous && hasGuestUsers(this.storage.context)
+    if (!ids.hasOnClose && !isGuest) return false
+    if (connection.transaction && !this.#underWay.has(user.id)) return false
     return this.#underWay.has(user.id) || !(await this.#isStillGuests(connection, user))
   }
 
@@ -113,7 +135,7 @@ export class Deletion {
     const { context } = this.storage
     const entries: Entry[] = []
     for (const user of users) {
-      const isUnfinished = await marksIn(context, database).isUnused(user.id)
+      const isUnfinished = await this.#isUnfinished(database, user)
       if (!transaction && !isUnfinished) await this.#retireSecret(user)
       entries.push(await backlog.add(database, isUnfinished ? 'unfinished' : 'changed', user.id))
     }
@@ -131,10 +153,14 @@ export class Deletion {
     }
   }
 
+  async #isUnfinished(database: Database, user: StoredUser): Promise<boolean> {
+    const { context } = this.storage
+    return !isGuestRow(context, user) && marksIn(context, database).isUnused(user.id)
+  }
+
   async #isStillGuests({ database, transaction }: Connection, user: StoredUser): Promise<boolean> {
     const { accounts, storage } = this
-    if (!accounts || user.banned) return false
-    if (!(await marksIn(storage.context, database).isUnused(user.id))) return false
+    if (!accounts || user.banned || !(await this.#isUnfinished(database, user))) return false
     // A transaction can't call the store, so the backlog checks the id after the commit.
     if (transaction) return true
     return (await orUnavailable(storage.context, accounts.ids.stateOf(user.id))) !== 'own'

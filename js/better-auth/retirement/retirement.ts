@@ -10,6 +10,7 @@ import type { SignUpIds } from '../../server/accounts/sign-up-ids.js'
 import { currentConnection, type Connection } from '../common/connection.js'
 import { findAll, type Query, type StoredUser } from '../common/database.js'
 import { orUnavailable } from '../common/refusal.js'
+import { refuseGuestRow } from '../guest-users/guest-row.js'
 import { marksIn } from '../sign-ups/marks.js'
 import type { Backlog } from './backlog.js'
 
@@ -22,20 +23,26 @@ export class Retirement {
 
   async beforeNewPassword(userId: string): Promise<void> {
     const connection = await currentConnection(this.context)
+    await refuseGuestRow(this.context, connection.database, userId)
     if (await marksIn(this.context, connection.database).isUnused(userId)) return
     await this.#retire(connection, userId)
   }
 
   async beforeBan(connection: Connection, query: Query): Promise<void> {
     const marks = marksIn(this.context, connection.database)
-    for (const { id } of await findAll<StoredUser>(connection.database, query)) {
+    for (const { id, isAnonymous } of await findAll<StoredUser>(connection.database, query)) {
       if (await marks.isUnused(id)) await marks.put('banned', id)
-      await this.#retire(connection, id)
+      await this.#retire(connection, id, isAnonymous ? 'reserve' : 'spend')
     }
   }
 
-  async #retire({ database, transaction }: Connection, userId: string): Promise<void> {
-    if (!transaction) return void (await orUnavailable(this.context, this.ids.spend(userId)))
+  /** A guest has not signed up, so their id is only reserved. */
+  async #retire(
+    { database, transaction }: Connection,
+    userId: string,
+    how: 'spend' | 'reserve' = 'spend',
+  ): Promise<void> {
+    if (!transaction) return void (await orUnavailable(this.context, this.ids[how](userId)))
     const entry = await this.backlog.add(database, 'changed', userId)
     transaction.afterCommit.push(() => this.backlog.tryFinishing(entry))
   }

@@ -16,8 +16,6 @@ export interface SignUpIds {
   provider: ProviderDefinition | undefined
   /** Whether the app deletes a closed id's data. */
   hasOnClose: boolean
-  /** Whether `close` has been called on the authenticator. */
-  isStopping(): boolean
   /** Not spent, and not refused by `localFirst.accept`. */
   isFree(id: string): Promise<boolean>
   /** `own`: spent by the user who has it. `lost`: closed, or another login's. */
@@ -32,10 +30,12 @@ export interface SignUpIds {
   /** As `spend`, but opens no account, so it is not reported as a sign-up. */
   reserve(id: string): Promise<boolean>
   /**
-   * Leaves an id alone that another login's account has, or has absorbed. If `onClose` fails, this
-   * still resolves, since the deletion is then pending work.
+   * Gives `false` for an id that another login's account has, or has absorbed. If `onClose` fails,
+   * this still resolves, since the deletion is then pending work.
    */
-  close(id: string): Promise<void>
+  close(id: string): Promise<boolean>
+  /** For a closed id: runs `onClose` again, and rejects if that fails. */
+  settle(id: string): Promise<void>
   /** Keeps links from taking an id that `hasUser` knows, though it was never spent. */
   protect(hasUser: (id: string) => Promise<boolean>): void
 }
@@ -60,7 +60,6 @@ export function signUpIds(
   return {
     provider: definition,
     hasOnClose: accounts.context.callbacks.canDelete,
-    isStopping: () => shutdown.hasBegun,
     async isFree(id) {
       if ((await reported(() => accounts.ledger.holderOf(id))).kind !== 'free') return false
       const refusal = await config.localFirst?.checkAccepted?.(id)
@@ -88,9 +87,11 @@ export function signUpIds(
         const login = loginName(provider, id)
         const account = await accounts.find(login)
         // A user who never had a session may carry an id that its guest has since linked elsewhere.
-        if (account === undefined && !(await accounts.claim(login, id))) return
-        await closeAccount(accounts.context, account ?? id, tryFinishing)
+        if (account !== undefined || (await accounts.claim(login, id)))
+          await closeAccount(accounts.context, account ?? id, tryFinishing)
+        return accounts.ledger.isClosed(id)
       }),
+    settle: (id) => reported(() => accounts.settler.settle(id)),
     protect: (hasUser) =>
       void accounts.beforeClaimHooks.set(provider, async (id) => {
         const answer = Promise.resolve(withinSeconds(config.callbackTimeoutSeconds, hasUser(id)))
