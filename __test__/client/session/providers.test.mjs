@@ -1,6 +1,7 @@
 // Several tabs, with providers that lag, keep a login for each tab, or raise events for their own calls.
 import assert from 'node:assert/strict'
 import { test } from 'node:test'
+import { generateSecret } from 'local-first-identity/client'
 import { createTabbedBrowser, SDKS } from './tabs.mjs'
 import {
   barrier,
@@ -246,6 +247,46 @@ test('a sign-out that the server made leaves a new guest, and spares a guest', a
   assert.ok(status === 'guest' && id !== user.id)
   const guest = await startGuest()
   assert.deepEqual(await guest.browser.openTab({ provider }).settle(), ['guest', guest.id])
+})
+
+test("the next guest's secret is never stored beside a login that another tab could link", async () => {
+  const provider = { getToken: async () => null, signOut() {}, hasSignedOut: () => true }
+  const { browser, tab: first } = await signedIn()
+  const { store } = first.options
+  const recordsAtCreation = []
+  const getOrCreateSecret = () => {
+    recordsAtCreation.push(JSON.parse([...browser.stored.values()][0]))
+    return store.getOrCreateSecret()
+  }
+  await browser.openTab({ provider, store: { ...store, getOrCreateSecret } }).settle()
+  assert.deepEqual(
+    recordsAtCreation.map(({ login }) => login),
+    [undefined],
+  )
+})
+
+test('nor is a restored secret, where the user signs in again during the restore', async () => {
+  const { browser, tab: other } = await signedIn()
+  const { store, provider } = other.options
+  const recordsAtSaving = []
+  const saveSecret = (secret) => {
+    recordsAtSaving.push(JSON.parse([...browser.stored.values()][0]))
+    return store.saveSecret(secret)
+  }
+  async function signOut() {
+    browser.login = { sub: 'bob' }
+    await other.settle()
+    browser.login = null
+  }
+  const tab = browser.openTab({
+    provider: { ...provider, signOut },
+    store: { ...store, saveSecret },
+  })
+  await tab.session.restore(generateSecret())
+  assert.deepEqual(
+    recordsAtSaving.map(({ login }) => login),
+    [undefined],
+  )
 })
 
 test('after a change that the server made, a read goes out as the next user, and a write does not', async () => {

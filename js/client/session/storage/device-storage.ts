@@ -88,10 +88,7 @@ export function createDeviceStorage(settings: Settings, page: Page, hooks: Hooks
     return (last = device)
   }
 
-  /**
-   * Answers false if another tab has changed the record since `read`. The secret goes first: until
-   * the record follows, its `leaving` keeps every tab from linking that secret.
-   */
+  /** Answers false if another tab has changed the record since `read`. */
   async function write(device: Device): Promise<boolean> {
     const { record, key } = device
     const { key: lastKey, storeError } = last
@@ -99,17 +96,23 @@ export function createDeviceStorage(settings: Settings, page: Page, hooks: Hooks
     if (!record.leaving?.abandoned) await lockRecord()
     if (await hasChanged()) return false
     let secret = key?.secret
-    if (key && key !== lastKey) await replaceSecret(store, key.secret, !!storeError)
-    if (!key && lastKey) await store.clearSecret()
-    // Where the browser has no room for a guest, or blocks storage, signing out needs none.
-    if (!key && !hasAccount(device) && !storeError) {
+    async function storeNextSecret(): Promise<void> {
+      if (key && key !== lastKey) await replaceSecret(store, key.secret, !!storeError)
+      if (key || hasAccount(device) || storeError) return
       secret = await makeGuest().catch((error: unknown) => {
+        // Where the browser has no room for a guest, or blocks storage, signing out needs none.
         if (!hasCode(error, 'storage-full') && !hasCode(error, 'storage-unavailable')) throw error
         return undefined
       })
     }
+    // The secret goes first, so that no other tab makes a guest of its own in between. But a tab
+    // that saw it beside a login with no `leaving` would merge the next guest into that account.
+    const isLoginOpen = last.record.login && !last.record.leaving
+    if (!key && lastKey) await store.clearSecret()
+    if (!isLoginOpen) await storeNextSecret()
     if (await hasChanged()) return false
     await records.write((text = JSON.stringify(record)))
+    if (isLoginOpen) await storeNextSecret()
     last = { record, key }
     copied = undefined
     // Awaited, since an app may clear `localStorage` as soon as `signOut` has resolved.
