@@ -89,14 +89,14 @@ export function createLoginSource(session: SessionContext) {
 
   function commitAnswer(question: OpenQuestion, { login, hasSignedOut, error }: Answer) {
     // Of two answers that came in the wrong order and differ, either may be the newer one.
-    const isInDoubt = (state: State) =>
+    const disagreesWith = (state: State) =>
       isLeaving(state) ||
       (login ? !isSameLogin(state.login?.name, login.name) : !error && !!state.login)
 
     function change(state: State): State {
       if (login === undefined) return state
       if (question.isOvertaken) {
-        return question.isForced && !isInDoubt(state) ? { ...state, login } : state
+        return question.isForced && !disagreesWith(state) ? { ...state, login } : state
       }
       if (login?.name.key !== state.login?.name.key) echoes = 0
       if (login) return seeLogin(state, login, question)
@@ -107,7 +107,7 @@ export function createLoginSource(session: SessionContext) {
 
     return session.commit(change, (_, writeError) => {
       if (!question.isOvertaken) takeAsLatest(question, error ?? writeError)
-      else if (isInDoubt(session.state)) askSoon()
+      else if (disagreesWith(session.state)) askSoon()
       open.delete(question)
     })
   }

@@ -13,7 +13,7 @@ import { createJob } from './retry.js'
 const MAX_REPEATS = 3
 
 /** How far another page's sign-out has come. Nothing if there is none, or it has come to its end. */
-function stageOf(state: State): string | undefined {
+function signOutProgress(state: State): string | undefined {
   const { leaving, lingering } = state.record
   const isUnfinished = leaving ?? (lingering && state.ownSignOut !== signOutsOf(state))
   return isUnfinished && !state.signingOut ? `${signOutsOf(state)} ${!!leaving}` : undefined
@@ -40,8 +40,8 @@ export function createSignOutCleanup(session: SessionContext, logins: LoginSourc
 
   /** An open tab does so when the other page has closed, or has shown no progress, as if frozen. */
   async function takeOverLater(): Promise<void> {
-    const stage = stageOf(session.state)
-    const hasMoved = (state: State) => stageOf(state) !== stage
+    const progress = signOutProgress(session.state)
+    const hasMoved = (state: State) => signOutProgress(state) !== progress
     await untilDeadline(() => hasMoved(session.state) || session.state.record.leaving?.abandoned)
     const isAbandoned = session.state.record.leaving?.abandoned
     let isTaken = false
@@ -107,7 +107,10 @@ export function createSignOutCleanup(session: SessionContext, logins: LoginSourc
 
   return {
     takeOverAtLoad,
-    takeOver: createJob(session, { subject: () => stageOf(session.state), run: takeOverLater }),
+    takeOver: createJob(session, {
+      subject: () => signOutProgress(session.state),
+      run: takeOverLater,
+    }),
     endLogin: createJob(session, { subject: dueMethod, isBlocked: isAnswerPending, run: endLogin }),
   }
 }

@@ -36,16 +36,16 @@ export function createSync(session: SessionContext, logins: LoginSource, check: 
     if (!session.provider || !mayLink(state) || guestToConfirm(state)) return false
     const guest = guestToProve(state)
     // A refresh or a check may yet show that there is nothing left to link.
-    const isInDoubt = logins.isRefreshDue || logins.isRefreshing() || check.isPending()
+    const isStillAsking = logins.isRefreshDue || logins.isRefreshing() || check.isPending()
     return (
       loginStatus(state) === 'new' ||
       (!!guest && guest.localId !== state.provenId) ||
-      (check.mustRelink && !isInDoubt) ||
+      (check.mustRelink && !isStillAsking) ||
       !!state.record.merging
     )
   }
 
-  const isUnheard = () => !session.state.login || !logins.isCurrent || !!logins.error
+  const lacksCurrentLogin = () => !session.state.login || !logins.isCurrent || !!logins.error
   const mayMerge = (state: State) => !confirmMerge || !guestToProve(state) || hasAgreed(state)
 
   /** Links the login that the provider has just shown. */
@@ -70,7 +70,7 @@ export function createSync(session: SessionContext, logins: LoginSource, check: 
   async function callLinkRoute(): Promise<void> {
     const sent = session.state
     const { login, record } = sent
-    if (!login || isUnheard() || !wantsLink()) return
+    if (!login || lacksCurrentLogin() || !wantsLink()) return
     const guest = guestToProve(sent)
     const audience = linkAudience(appId, login.subject, mayMerge(sent))
     const proof = guest && {
@@ -115,7 +115,7 @@ export function createSync(session: SessionContext, logins: LoginSource, check: 
   return {
     link: createJob(session, {
       subject: () => wantsLink() && pairIn(session.state),
-      isBlocked: isUnheard,
+      isBlocked: lacksCurrentLogin,
       run: link,
     }),
     confirm: createJob(session, {

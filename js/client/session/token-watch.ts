@@ -58,8 +58,8 @@ export function createTokenWatch(session: Session) {
     }
     // A socket can't name its account as a request does, so it waits to hear that this is not closed.
     const isUnchecked = !check.hasAnswered && check.job.isRunning && !check.job.error
-    const isInDoubt = check.mustRelink && (sync.link.isRunning || check.job.isRunning)
-    return isUnchecked || isInDoubt ? undefined : credential
+    const mayBeClosed = check.mustRelink && (sync.link.isRunning || check.job.isRunning)
+    return isUnchecked || mayBeClosed ? undefined : credential
   }
 
   function renew(): void {
