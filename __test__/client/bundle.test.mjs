@@ -20,19 +20,21 @@ test('the entries export the settled names and no others', () => {
     'RecoveryPhraseError',
     'createLocalFirstAuth',
     'createLocalFirstSession',
+    'createPairingCode',
     'deriveUserId',
     'generateSecret',
     'mintLocalFirstToken',
+    'redeemPairingCode',
   ])
   assert.deepEqual(Object.keys(react), ['useLocalFirstAuth', 'useLocalFirstSession'])
 })
 
 // For the browser platform, esbuild fails on a Node built-in or the addon.
-test('the whole client is at most 40 kB gzipped, with the word list', async (t) => {
+test('the whole client is at most 41 kB gzipped, with the word list', async (t) => {
   const code = await minified('*')
   t.diagnostic(`${gzippedSize(code)} bytes`)
   assert.ok(hasWordList(code))
-  assert.ok(gzippedSize(code) <= 40_000)
+  assert.ok(gzippedSize(code) <= 41_000)
   assert.equal(/(?<![.\w])(Buffer\.|process\.|require\()/.exec(code)?.[0], undefined)
 })
 
@@ -48,6 +50,7 @@ test('for the session, a page loads at most 20 kB gzipped at once', async (t) =>
   const bytes = files.reduce((sum, code) => sum + gzippedSize(code), 0)
   t.diagnostic(`${bytes} bytes`)
   assert.ok(bytes <= 20_000)
+  assert.doesNotMatch(files.join(), /pairing/i)
 })
 
 test('only the synchronous functions make a page load Ed25519 at once', async () => {

@@ -41,6 +41,7 @@ const FILES = {
   'accounts/races': [],
   'cookies/cookies': [],
   'cookies/backup': [],
+  'guests/pairing': [],
   // Requests share no batch here.
   'accounts/look-ups': [
     'guests who arrive together cost one read and no write',

@@ -10,6 +10,9 @@ export type ClientErrorCode =
   | 'user-changed'
   | 'link-failed'
   | 'timed-out'
+  | 'invalid-pairing-code'
+  | 'pairing-disabled'
+  | 'guest-not-admitted'
 
 /**
  * An `Error` with a `code`. Its message holds no secret and no token.

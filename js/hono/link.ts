@@ -17,6 +17,6 @@ export function linkAccount(auth: Authenticator): MiddlewareHandler {
     if (raw.method === 'OPTIONS') return next()
     // Once the body is read, only Hono's cache has it.
     const body = async () => (raw.bodyUsed ? c.req.text() : raw.body)
-    return respond(c, await route(raw, body))
+    return respond(c, await route(raw, body, c))
   }
 }

@@ -4,12 +4,15 @@ import type { Accounts } from './accounts/accounts.js'
 import { stateOf } from './accounts/id-state.js'
 import { link } from './accounts/link.js'
 import { signUpIds } from './accounts/sign-up-ids.js'
+import { admit } from './admission/admit.js'
 import { identifyAsker } from './admission/ask.js'
+import { readGuardOptions } from './admission/guard-options.js'
 import { shuttingDown } from './async/shutdown.js'
 import type { Configuration } from './configuration.js'
 import type { CredentialReader } from './credentials/credential-reader.js'
+import { Pairings } from './guests/pairing.js'
 import { Cookies } from './http/cookies.js'
-import type { AccountAccess } from './http/internals.js'
+import type { AccountAccess, PairingAccess } from './http/internals.js'
 
 export function createAccountAccess(
   accounts: Accounts,
@@ -20,6 +23,7 @@ export function createAccountAccess(
   const refuse = (error: unknown) => refuseFailure(config.report, error)
   return {
     cookies: config.cookies && new Cookies(config.cookies, reader, config),
+    pairing: config.guests?.pairing ? createPairingAccess(accounts, reader, config) : undefined,
     now: config.clock.now,
     link: async (token, input) =>
       shutdown.hasBegun
@@ -34,5 +38,29 @@ export function createAccountAccess(
     beginWrite: (id) => accounts.settler.beginWrite(id),
     scheduleSweeps: () => accounts.sweeper.schedule(),
     signUpIds: (issuer) => signUpIds(accounts, config, issuer),
+  }
+}
+
+function createPairingAccess(
+  accounts: Accounts,
+  reader: CredentialReader,
+  config: Configuration,
+): PairingAccess {
+  const { shutdown, users } = config
+  const pairings = new Pairings(accounts.context)
+  const guard = readGuardOptions('guests.pairing', { allow: ['local-first'] })
+  // `close` waits for a call that has begun, so that no code is used up without an answer.
+  const run = async <Value>(work: () => Promise<Value>) =>
+    shutdown.hasBegun
+      ? shuttingDown()
+      : shutdown.run(work).catch((error: unknown) => refuseFailure(config.report, error))
+  accounts.extend({ listChores: () => pairings.listChores() })
+  return {
+    async create(token, claim, share, request) {
+      const admitted = await admit(await reader.identify(token), { guard }, config)
+      const guest = await users!.enter(admitted, { isWrite: true, request })
+      return guest.ok ? run(() => pairings.create(guest.id, claim, share)) : guest
+    },
+    redeem: (id, claim) => run(() => pairings.redeem(id, claim)),
   }
 }

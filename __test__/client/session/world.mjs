@@ -31,6 +31,7 @@ export function createServer({
   skew = 0,
   accept,
   cookies,
+  guests,
   accounts,
   provider = staticProvider([signer]),
 } = {}) {
@@ -67,6 +68,7 @@ export function createServer({
     revocations: memoryStore(),
     onEvent() {},
     cookies,
+    guests,
     now: server.now,
     accounts: {
       store: memoryAccounts(),

@@ -41,10 +41,11 @@ export function createLocalFirstAuth(options: LocalFirstAuthOptions): LocalFirst
   let isStarted = false
 
   function watch(): TellTabs {
-    return (tellTabs ??= watchTabs(appId, {
-      onStorage: () => follow(false),
-      onNews: (user) => follow(user !== nameUser(snapshots.current)),
-    }))
+    return (tellTabs ??= watchTabs(
+      appId,
+      () => follow(false),
+      (user) => follow(user !== nameUser(snapshots.current)),
+    ))
   }
 
   function announce(): void {

@@ -3,15 +3,16 @@ import { writeListeners } from '../store/slot.js'
 /** Tells the app's other tabs who this one's user is now. Nothing secret is sent. */
 export type TellTabs = (user: string) => void
 
-interface Watchers {
-  /** The store may hold something else now. */
-  onStorage(): void
-  /** Another tab has this user now. `undefined`: this page slept and may have missed such news. */
-  onNews(user: unknown): void
-}
-
-/** Listens for the life of the page. Servers and React Native have no tabs. */
-export function watchTabs(appId: string, { onStorage, onNews }: Watchers): TellTabs {
+/**
+ * Listens for the life of the page. Servers and React Native have no tabs.
+ * - `onStorage`: the store may hold something else now.
+ * - `onNews`: another tab has this user now. With `undefined`, this page slept and may have missed that.
+ */
+export function watchTabs(
+  appId: string,
+  onStorage: () => void,
+  onNews: (user: unknown) => void,
+): TellTabs {
   if (typeof window === 'undefined' || typeof window.addEventListener !== 'function') {
     return () => {}
   }

@@ -7,13 +7,16 @@ import { ignore } from '../queue.js'
 import { SESSION_LOADING } from './loading.js'
 import { readOptions } from './options.js'
 import { fetchAsUser } from './requests.js'
-import { Sender } from './sender.js'
+import { createSender } from './sender.js'
 import { finishSignOut, restore, signOut } from './sign-out.js'
 import { startSession, type Session } from './start.js'
 import { createTokenWatch } from './token-watch.js'
 import { getNewToken, getProof, getToken, untilReady } from './tokens.js'
 import type { LocalFirstSession, LocalFirstSessionOptions } from './types.js'
 import { snapshotOf } from './view.js'
+
+/** Gives the running session to the pairing functions. Registered, as `CONNECT` is. */
+export const STARTED: unique symbol = /* @__PURE__ */ Symbol.for('local-first-identity.started')
 
 /**
  * Makes each visitor a guest, puts the right token on their requests, and follows every sign-in and
@@ -26,7 +29,7 @@ import { snapshotOf } from './view.js'
  */
 export function createLocalFirstSession(options: LocalFirstSessionOptions): LocalFirstSession {
   const settings = readOptions(options)
-  const sender = new Sender(settings.fetch)
+  const sender = createSender(settings.fetch)
   const snapshots = new Snapshots(SESSION_LOADING)
   let { provider } = settings
   let running: Session | undefined
@@ -42,7 +45,8 @@ export function createLocalFirstSession(options: LocalFirstSessionOptions): Loca
     return session
   }
 
-  const api: LocalFirstSession & Connectable = {
+  const api: LocalFirstSession & Connectable & { [STARTED](): Session } = {
+    [STARTED]: started,
     getSnapshot: () => (started(), snapshots.current),
     subscribe: (listener) => (started(), snapshots.subscribe(listener)),
     fetch: (input, init) => fetchAsUser(started(), input, init),

@@ -12,7 +12,8 @@ import type { Fetch } from './types.js'
 
 export async function fetchAsUser(
   session: Session,
-  ...[input, givenInit]: Parameters<Fetch>
+  input: Parameters<Fetch>[0],
+  givenInit?: RequestInit,
 ): Promise<Response> {
   const { sender } = session
   const passedOn = sender.passOn(input, givenInit)

@@ -31,18 +31,28 @@ export async function signOut(session: Session, discard: boolean, atProvider?: P
   }
 }
 
-export async function restore(session: Session, secret: string, discard: boolean): Promise<void> {
-  const nextKey = await openDeviceKey(secret)
+/** Rejects if the guest `id` may not take this device over. Gives the state that it has judged. */
+export async function prepareRestore(
+  session: Session,
+  id: string,
+  discard: boolean,
+): Promise<State> {
   const before = await linkFirst(session)
-  const { record, key, tab, storeError } = before
-  if (key?.secret !== secret) {
+  const { record, key, storeError } = before
+  if (key?.localId !== id) {
     if (key && record.aside)
       throw secretExists('restore', 'That guest was not merged; sign out first')
     if (!discard && (storeError || guestOf(before))) throw storeError ?? secretExists('restore')
   }
+  return before
+}
+
+export async function restore(session: Session, secret: string, discard: boolean): Promise<void> {
+  const nextKey = await openDeviceKey(secret)
+  const before = await prepareRestore(session, nextKey.localId, discard)
   const discarded = discard ? discardableId(before) : undefined
   // A guest needs no network for this. A login must end, or the backup would be merged into it.
-  const isPlainGuest = !record.id && !tab?.login
+  const isPlainGuest = !before.record.id && !before.tab?.login
   const atProvider = isPlainGuest ? { isSure: true, run: async () => true } : undefined
   const after = await leave(session, { reason: 'replaced', discarded, nextKey }, atProvider)
   if (after?.key?.secret !== secret) throw secretExists('restore')

@@ -96,10 +96,7 @@ export function startSession(
     backupBackoff.skip()
     logins.read().catch(ignore)
   }
-  const tellTabs = watchTabs(appId, {
-    onStorage: reload,
-    onNews: (user) => (user === undefined ? wake() : reload()),
-  })
+  const tellTabs = watchTabs(appId, reload, (user) => (user === undefined ? wake() : reload()))
   page.watch(wake, () => void context.commit(abandonSignOut).catch(ignore))
 
   // A server never gets to load, so there one provider's SDK doesn't serve all visitors.

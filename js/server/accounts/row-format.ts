@@ -9,6 +9,7 @@
 //   closing:<id>             ticket:<random>          `closeGuest` is looking for a user with this id
 //   closing:<id>             decided                  it has found none
 // guests/user-rows.ts has the rows that begin with `user:` and `day:`.
+// guests/pairing.ts has those that begin with `pairing:` and `pairing-list:`.
 // An account with a random id has no row of the second kind: no device can derive such an id.
 import { addon } from '../../addon/binding.js'
 import { foldId } from '../../common/user-id.js'

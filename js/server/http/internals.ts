@@ -17,8 +17,21 @@ import type { Cookies } from './cookies.js'
 
 export type { EndWrite }
 
+export interface PairingAccess {
+  /** It is a write of the guest whose token this is. `request` is for `guests.admit`. */
+  create(
+    token: string,
+    claim: string,
+    share: string,
+    request: unknown,
+  ): Promise<{ expiresAt: number } | Rejection>
+  /** Gives the share, or nothing for a code that is wrong, used or expired. */
+  redeem(id: string, claim: string): Promise<string | undefined | Rejection>
+}
+
 export interface AccountAccess {
   cookies: Cookies | undefined
+  pairing: PairingAccess | undefined
   now(): number
   link(token: unknown, input: LinkInput): Promise<LinkReport | Rejection | BadProof>
   identifyAsker(token: string): Promise<Asker | Rejection>

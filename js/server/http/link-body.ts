@@ -16,6 +16,8 @@ export interface LinkBody {
   backup: unknown
   /** The page asks for the secret in its backup cookie. */
   readsBackup: boolean
+  createPairing: unknown
+  redeemPairing: unknown
   ids: string[] | undefined
 }
 
@@ -52,7 +54,15 @@ export async function readLinkBody(
 }
 
 function readFields(fields: Record<string, unknown>): LinkBody | Rejection {
-  const { link = true, merge = true, ids, cookieToken, backup } = fields
+  const {
+    link = true,
+    merge = true,
+    ids,
+    cookieToken,
+    backup,
+    createPairing,
+    redeemPairing,
+  } = fields
   if (typeof link !== 'boolean' || typeof merge !== 'boolean') {
     return reject('malformed-token', 'The fields link and merge must be true or false')
   }
@@ -67,6 +77,8 @@ function readFields(fields: Record<string, unknown>): LinkBody | Rejection {
     cookieToken,
     backup,
     readsBackup: fields.readBackup === true,
+    createPairing,
+    redeemPairing,
     ids,
   }
 }

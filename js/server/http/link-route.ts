@@ -3,22 +3,24 @@ import { invalidOption } from '../../common/options.js'
 import { PROOF_HEADER } from '../../common/proof-wire.js'
 import { accessAccounts, type AccountAccess } from './internals.js'
 import { readLinkBody, type LinkBody } from './link-body.js'
+import { answerCreatePairing, answerRedeemPairing } from './pairing-route.js'
 import { authRefusal, proofRefusal } from './refusal.js'
-import { JSON_TYPE, toResponse, type Reply } from './reply.js'
+import { json, toResponse, type Reply } from './reply.js'
 import { readHeader, toRequest, type RequestLike } from './request-parts.js'
 import { findCredential } from './request.js'
 import type { Authenticator } from './types.js'
 
-/** `readBody` gives the bytes as they arrive, or what a body parser has made of them. */
-type LinkRoute = (source: unknown, readBody: () => Promise<unknown>) => Promise<Reply>
+/**
+ * `readBody` gives the bytes as they arrive, or what a body parser has made of them. `original` is
+ * what `guests.admit` gets as its `request`, if that is not `source`.
+ */
+type LinkRoute = (
+  source: unknown,
+  readBody: () => Promise<unknown>,
+  original?: unknown,
+) => Promise<Reply>
 
 const ALLOW = { Allow: 'GET, HEAD, POST, OPTIONS' }
-
-const json = (body: object): Reply => ({
-  status: 200,
-  headers: { 'Content-Type': JSON_TYPE, 'Cache-Control': 'no-store' },
-  body: JSON.stringify(body),
-})
 
 const timeOf = ({ now }: AccountAccess) => ({ now: Math.floor(now()) })
 
@@ -36,7 +38,7 @@ export function createLinkRoute(owner: string, auth: Authenticator): LinkRoute {
   // A server with this route has a real `onMerge`. One that only verifies may have an empty one.
   accounts.scheduleSweeps()
 
-  return async (source, readBody) => {
+  return async (source, readBody, original = source) => {
     const request = toRequest(source)
     const { method } = request
     if (method === 'GET' || method === 'HEAD') {
@@ -49,6 +51,13 @@ export function createLinkRoute(owner: string, auth: Authenticator): LinkRoute {
     if (!body.ok) return proofRefusal(body, body.isUnread ? { Connection: 'close' } : {})
     if (body.isLink) return answerLink(request, body, accounts)
     if (body.readsBackup) return answerBackup(request, accounts)
+    const { pairing } = accounts
+    if (pairing && body.createPairing !== undefined) {
+      return answerCreatePairing(request, original, body.createPairing, pairing, timeOf(accounts))
+    }
+    if (pairing && body.redeemPairing !== undefined) {
+      return answerRedeemPairing(body.redeemPairing, pairing, timeOf(accounts))
+    }
     return answerQuestion(request, body, accounts)
   }
 }

@@ -11,6 +11,12 @@ export interface Reply {
 
 export const JSON_TYPE = 'application/json; charset=utf-8'
 
+export const json = (body: object): Reply => ({
+  status: 200,
+  headers: { 'Content-Type': JSON_TYPE, 'Cache-Control': 'no-store' },
+  body: JSON.stringify(body),
+})
+
 export function toResponse({ status, headers, body, cookies = [] }: Reply): Response {
   const all = new Headers(headers)
   for (const cookie of cookies) all.append('Set-Cookie', cookie)
