@@ -37,8 +37,8 @@ test(
       await window.session.getToken()
       const byCookie = await (await fetch('/me')).json()
       const byHeader = await (await window.session.fetch('/me')).json()
-      const { id, error } = window.session.getSnapshot()
-      return { byCookie, byHeader, id, error: error?.message }
+      const { id } = window.session.getSnapshot()
+      return { byCookie, byHeader, id }
     }
     // A browser that blocks third-party cookies gives the frame no storage at all. This one allows them.
     const folder = scratchFolder()
@@ -52,7 +52,6 @@ test(
 
     const outer = await openTab(profile, `${url.replace('127.0.0.1', 'other.localhost')}/outer`)
     const framed = await outer.frames()[1].evaluate(callers)
-    console.log(onTop, framed)
     assert.deepEqual([framed.byCookie, framed.byHeader], [null, framed.id])
   },
 )

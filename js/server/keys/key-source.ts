@@ -1,4 +1,4 @@
-// When a provider's keys are fetched. Requests drive it all, so an idle process holds no timer.
+// Decides when to fetch a provider's keys. Only requests start a fetch, so an idle process has no timer.
 import type { KeyReport } from '../../addon/native.js'
 import type { Report } from '../../common/events.js'
 import { isEdge } from '../../common/runtime.js'
@@ -25,7 +25,7 @@ export const countChanges = (): number => changes
 export class KeySource {
   /** Changes when a key is withdrawn, which voids the answers cached under the old set. */
   generation = 0
-  /** When the set last gained or lost a key, as `countChanges` tells the time. */
+  /** The value of `countChanges` when this set last gained or lost a key. */
   changedAt = 0
   /** Why the last fetch failed, if it did. */
   failure: Error | undefined
@@ -58,19 +58,19 @@ export class KeySource {
     return this.#shared.isRunning('fetch')
   }
 
-  /** Whether the keys at hand serve without a wait. Starts a refresh where one is due. */
+  /** Whether a request can use the cached keys without waiting. Starts a refresh if one is due. */
   serves(now: number): boolean {
     const age = since(this.#fetchedAt, now)
     if (age < this.remote.cacheSeconds * REFRESH_AT) return true
     const isUsable = age < this.remote.cacheSeconds || this.#servesStale(now)
     if (!isUsable || this.isFetching || !this.#mayRetry(now)) return isUsable
-    // There, a fetch would end with the request that began it, so that one request waits.
+    // On an edge runtime a fetch ends with the request that began it, so that request has to wait.
     if (isEdge) return false
     void this.#fetch()
     return true
   }
 
-  /** For a request that `serves` turned away. Tells whether there are keys afterwards. */
+  /** Call it after `serves` gave false. Fetches if it may, and tells whether there are usable keys. */
   async renew(): Promise<boolean> {
     if (this.isFetching || this.#mayRetry(this.now())) await this.#fetch()
     return this.hasKeys()
@@ -81,7 +81,7 @@ export class KeySource {
     return !this.failure || !this.#isTooStale(this.now())
   }
 
-  /** For a token that the keys don't fit. Gives nothing to wait for during the cooldown. */
+  /** Fetches for a token that the cached keys don't fit. Gives undefined during the cooldown. */
   force(): Promise<void> | undefined {
     const now = this.now()
     if (!this.#shared.isRunning('force') && !this.#mayForce(now)) return undefined
@@ -136,7 +136,8 @@ export class KeySource {
 
   #servesStale(now: number): boolean {
     if (!this.failure || this.#isTooStale(now)) return false
-    // An old failure says nothing about the endpoint now. One from before the keys ran out says less.
+    // Only a recent failure shows that the endpoint is still down. One from after the keys expired
+    // counts for twice as long.
     const hasFailedSinceExpiry = since(this.#fetchedAt, this.#failedAt) >= this.remote.cacheSeconds
     const memorySeconds = OUTAGE_MEMORY_SECONDS * (hasFailedSinceExpiry ? 2 : 1)
     return since(this.#failedAt, now) < memorySeconds || this.#isPaused()
