@@ -31,7 +31,7 @@ async function serve(...guards: RequestHandler[]): Promise<Server> {
 }
 
 /** Microseconds a request, behind each list of guards. */
-async function raceRoutes(
+export async function raceRoutes(
   routes: Record<string, readonly RequestHandler[]>,
   load: Omit<Load, 'url'>,
   rounds: number,

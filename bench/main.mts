@@ -7,6 +7,7 @@ import { edge } from './edge.mjs'
 import { expressRoute, safeExpressRoute } from './express-route.mjs'
 import { flood } from './flood.mjs'
 import { guestCookie } from './guest-cookie.mjs'
+import { expirySweep, knownGuest } from './guests.mjs'
 import { loadTime } from './load-time.mjs'
 import type { Comparison } from './measure.mjs'
 import { page } from './page.mjs'
@@ -28,6 +29,8 @@ const PARTS = {
   pending: pendingWork,
   express: expressRoute,
   'express-stores': safeExpressRoute,
+  'known-guest': knownGuest,
+  expiry: expirySweep,
   load: loadTime,
   page,
 }

@@ -39,6 +39,8 @@ const FILES = {
   'accounts/id-spelling': [],
   'accounts/id-states': [],
   'accounts/races': [],
+  'guests/creation': ['a flood of first writes runs at most six calls of onCreate at once'],
+  'guests/expiry': [],
   'cookies/cookies': [],
   'cookies/backup': [],
   'guests/pairing': [],
