@@ -1,8 +1,10 @@
 // `guestUsers`, in an app whose foreign keys cascade. Whatever becomes of a sign-up, the guest's chat stays.
 import assert from 'node:assert/strict'
 import { test } from 'node:test'
+import { siwe } from 'better-auth/plugins'
 import { signIn, signInAdmin, signUp, VERIFYING } from './support/accounts.mjs'
 import { newDevice, newEmail, PASSWORD } from './support/app.mjs'
+import { BASE_URL } from './support/browser.mjs'
 import { ADAPTERS, startChatApp } from './support/foreign-keys.mjs'
 import { enter, ROUTES } from './support/routes.mjs'
 
@@ -46,7 +48,9 @@ const throws = () => Promise.reject(new Error('refused'))
 for (const [name, adapter] of ADAPTERS) {
   test(`a guest signs up on ${name}`, async (t) => {
     const { databaseHooks, seen, refuse } = refusingHooks()
-    const app = await startChatApp(t, adapter, { databaseHooks })
+    const nonce = 'a1b2c3d4e5f6'
+    const wallet = { domain: 'localhost:3000', getNonce: () => nonce, verifyMessage: () => true }
+    const app = await startChatApp(t, adapter, { databaseHooks, plugins: [siwe(wallet)] })
 
     await t.test('in place, by every way in, and only then do the hooks run', async () => {
       for (const route of Object.keys(ROUTES)) {
@@ -61,6 +65,29 @@ for (const [name, adapter] of ADAPTERS) {
           route,
         )
       }
+    })
+
+    await t.test('with a wallet', async () => {
+      const [device, browser] = [await app.newGuest(), app.browser()]
+      await browser.post('/siwe/nonce', {})
+      const message = [
+        'localhost:3000 wants you to sign in with your Ethereum account:',
+        `0x${'1'.repeat(40)}\n\n`,
+        `URI: ${BASE_URL}\nVersion: 1\nChain ID: 1\nNonce: ${nonce}`,
+        `Issued At: ${new Date().toISOString()}`,
+      ].join('\n')
+      const headers = { 'x-local-first-proof': device.proof() }
+      await browser.post('/siwe/verify', { message, signature: '0x1' }, headers)
+      await assertSignedUp(app, { ...device, browser })
+    })
+
+    await t.test('by signing in, where a hook fails after BetterAuth has committed', async () => {
+      const device = await app.newGuest()
+      refuse('stored user', throws)
+      const { status, email } = await signUp(app, { device })
+      refuse()
+      assert.deepEqual([status, await app.asGuest(device)], [500, device.id])
+      await assertSignedUp(app, { ...device, ...(await signIn(app, email)) })
     })
 
     await t.test('after a hook has refused the first try', async () => {

@@ -29,7 +29,7 @@ const registration = {
   },
 }
 
-test('a passkey-first sign-up keeps the id', inChromium, async (t) => {
+async function assertKeepsId(t, guestUsers) {
   const html = `<!doctype html><script>${await bundle(PAGE)}</script>`
   const { url } = await listen(t, (request, response) =>
     request.url.startsWith('/api/auth/')
@@ -38,7 +38,12 @@ test('a passkey-first sign-up keeps the id', inChromium, async (t) => {
   )
   const baseURL = url.replace('127.0.0.1', 'localhost')
   const plugins = [passkey({ registration })]
-  const app = await startWithAccounts(t, { open: pglite, baseURL, plugins })
+  const app = await startWithAccounts(t, {
+    open: pglite,
+    baseURL,
+    plugins,
+    pluginOptions: { guestUsers },
+  })
   const page = await openTab(await newProfile(t), baseURL)
 
   const register = (proof, createSession) =>
@@ -61,6 +66,8 @@ test('a passkey-first sign-up keeps the id', inChromium, async (t) => {
   for (const createSession of [true, false]) {
     await send('clearCredentials')
     const device = newDevice()
+    assert.equal(await app.asGuest(device), device.id)
+    assert.equal((await app.userIds()).includes(device.id), guestUsers)
     assert.equal(await register(device.proof(), createSession), undefined)
     assert.equal((await signedIn())?.user.id, createSession ? device.id : undefined)
     assert.equal(await app.asGuest(device), createSession ? 'revoked' : device.id)
@@ -75,4 +82,10 @@ test('a passkey-first sign-up keeps the id', inChromium, async (t) => {
     await signOut()
     assert.equal(await register(device.proof(), createSession), 'ID_TAKEN')
   }
-})
+}
+
+test('a passkey-first sign-up keeps the id', inChromium, (t) => assertKeepsId(t, false))
+
+test("a passkey-first sign-up takes over the guest's row", inChromium, (t) =>
+  assertKeepsId(t, true),
+)

@@ -4,7 +4,7 @@ import { accessAccounts } from '../server/http/internals.js'
 import type { Authenticator } from '../server/http/types.js'
 import { currentConnection } from './common/connection.js'
 import { notesOf } from './common/request-notes.js'
-import { checkGuestFields, refuseGuestRow } from './guest-users/guest-row.js'
+import { refuseGuestRow, turnOnGuestUsers } from './guest-users/guest-row.js'
 import { setInstallation, type Installation } from './installation.js'
 import { checkMethods, intercept, unpatchedStorage } from './intercept.js'
 import { admit, type AdmissionRules } from './keep-id/admission.js'
@@ -30,7 +30,7 @@ export function install(
 ): Installation {
   checkSetup(context)
   checkMethods(context)
-  if (guestUsers) checkGuestFields(context)
+  if (guestUsers) turnOnGuestUsers(context)
   const storage = unpatchedStorage(context)
   const ids =
     authenticator &&

@@ -224,7 +224,8 @@ function wrapCallAdapter(
     return adapter.transaction((inner) => work(overriding(inner, admitting(inner))))
   }
   const undoing = undoingSignUp(installation, ctx)
-  return overriding(adapter, { ...admitting(adapter), transaction: undoing(transaction) })
+  const { create } = admitting(adapter)
+  return overriding(adapter, { create: undoing(create), transaction: undoing(transaction) })
 }
 
 /** Keeps a sign-up that has had no session away from anyone but the guest who made it. */

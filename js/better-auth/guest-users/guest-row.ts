@@ -5,7 +5,6 @@ import type { AuthContext } from 'better-auth'
 import { invalidOption } from '../../common/options.js'
 import { findUser, type Database, type StoredUser } from '../common/database.js'
 import { refusal } from '../common/refusal.js'
-import { installationOf } from '../installation.js'
 
 /** The same field as the anonymous plugin's, so that an app can switch without a migration. */
 export const guestSchema = () =>
@@ -20,8 +19,9 @@ export const guestSchema = () =>
 // A local-first id is a UUID of version 5. The anonymous plugin's users have random ids.
 const LOCAL_FIRST_ID = /^[\da-f]{8}-[\da-f]{4}-5/i
 
-export const hasGuestUsers = (context: AuthContext): boolean =>
-  installationOf({ context }).guestUsers
+const GUEST_USERS = Symbol('local-first guest users')
+
+export const hasGuestUsers = (context: object): boolean => GUEST_USERS in context
 
 export const isGuestRow = (context: AuthContext, { id, isAnonymous }: StoredUser): boolean =>
   Boolean(isAnonymous) && LOCAL_FIRST_ID.test(id) && hasGuestUsers(context)
@@ -44,7 +44,9 @@ function otherFields({ tables }: AuthContext) {
   return Object.entries(tables.user?.fields ?? {}).filter(([name]) => !(name in given))
 }
 
-export function checkGuestFields(context: AuthContext): void {
+/** Throws if BetterAuth's users have a field that a guest's row could not fill. */
+export function turnOnGuestUsers(context: AuthContext): void {
+  Object.assign(context, { [GUEST_USERS]: true })
   const names = otherFields(context)
     .filter(([, field]) => field.required !== false && field.defaultValue === undefined)
     .map(([name]) => `user.${name}`)

@@ -58,7 +58,7 @@ export async function admit(
   if (isRoute('createsUserAsAdmin', ctx.path) && ctx.context.hasPlugin('admin')) {
     return ctx.request || ctx.headers ? ORDINARY_ID : ANY_ID
   }
-  // Deleted at sign-up, so the proven id waits for the real user.
+  // An anonymous user never becomes a real one, so the proven id waits for the sign-up.
   if (isRoute('signsInAnonymously', ctx.path) && ctx.context.hasPlugin('anonymous'))
     return ORDINARY_ID
 
@@ -97,7 +97,7 @@ export async function checkProof(
   return proof?.id
 }
 
-/** Has the gate's answer ready, for a route that is about to open a transaction. */
+/** Asks the gate before a route opens a transaction, since the gate may need that connection. */
 export async function askGateEarly(ctx: GenericEndpointContext, gate: IdGate): Promise<void> {
   const id = (proofInRequest(ctx) ?? (await proofInOAuthState(ctx)))?.id
   if (id !== undefined) await gate(ctx, id)

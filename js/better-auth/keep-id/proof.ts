@@ -1,4 +1,4 @@
-// What a proof showed, from the request that brought it to the request that creates the user.
+// Checks a proof, and carries the result from the request that brought it to the one that creates the user.
 import type { GenericEndpointContext } from 'better-auth'
 import * as api from 'better-auth/api'
 import { isRecord } from '../../common/options.js'

@@ -1,5 +1,5 @@
-// BetterAuth assumes that an id never passes to another sign-up. A replaced one breaks that, so what
-// was proven for the first address is kept from counting for the second.
+// BetterAuth assumes that an id never passes to another sign-up, but a guest may replace theirs. This
+// keeps a code or a link that was sent to the first address from working for the second.
 import type { AuthContext, GenericEndpointContext, User } from 'better-auth'
 import { isRecord } from '../../common/options.js'
 import { notesOf } from '../common/request-notes.js'

@@ -15,7 +15,7 @@ import { isRoute } from '../routes.js'
 const COOKIE = 'local_first_sign_up'
 const COOKIE_SECONDS = 30 * 24 * 60 * 60
 
-// So the cookie speaks for one sign-up only, and need not hold its id.
+// The id and the address are in the key, so the cookie is valid for one sign-up and holds neither.
 const signingKey = (ctx: GenericEndpointContext, id: string, email: unknown): string =>
   `local-first-identity:sign-up:v1:${ctx.context.secret}:${id}:${String(email).toLowerCase()}`
 

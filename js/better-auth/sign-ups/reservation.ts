@@ -1,6 +1,6 @@
-// Until its first session, a sign-up only reserves an address for a guest, who may have mistyped it.
-// To anyone but that guest it does not exist. So whoever proves the address is signed up as a new
-// user, and that user displaces the reservation.
+// Until its first session, a sign-up is only a reservation: it holds an address for a guest, who may
+// have mistyped it. Look-ups by anyone but that guest don't find it. So whoever proves the address
+// is signed up as a new user, and that user displaces the reservation.
 import type { Account, GenericEndpointContext } from 'better-auth'
 import { isRecord } from '../../common/options.js'
 import type { SignUpIds } from '../../server/accounts/sign-up-ids.js'
@@ -23,7 +23,7 @@ export const notTheOwner = (): Error =>
 const marksOf = async ({ context }: GenericEndpointContext): Promise<Marks> =>
   marksIn(context, (await currentConnection(context)).database)
 
-/** By the marks alone, so it may be asked inside a transaction. */
+/** It never calls the account store, so it is safe inside a transaction. */
 async function isAnothersSignUp(ctx: GenericEndpointContext, user: StoredUser): Promise<boolean> {
   return (await (await marksOf(ctx)).isUnused(user.id)) && !(await isSignUpOwner(ctx, user))
 }
@@ -68,7 +68,10 @@ export async function refuseStrangersCredential(ctx: GenericEndpointContext, use
   if (user && (await isAnothersSignUp(ctx, user))) throw notTheOwner()
 }
 
-/** For a reset whose code or link is valid. A reset signs nobody up, so here the plugin does. */
+/**
+ * Gives the user whose password a valid code or link resets. If `user` is another guest's reservation,
+ * that is a new user, whom the plugin creates because a reset never does.
+ */
 export async function userToReset(
   ctx: GenericEndpointContext,
   ids: SignUpIds,
