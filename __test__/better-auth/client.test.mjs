@@ -162,6 +162,7 @@ test('the client entry bundles for a browser from its own files alone', async ()
     'better-auth/client.js',
     'better-auth/routes.js',
     'better-auth/wire.js',
+    'client/attempt.js',
     'client/bytes.js',
     'client/error.js',
     'client/provider-token.js',

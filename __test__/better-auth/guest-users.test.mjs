@@ -2,6 +2,7 @@
 import assert from 'node:assert/strict'
 import { test } from 'node:test'
 import { siwe } from 'better-auth/plugins'
+import { mintLocalFirstToken } from 'local-first-identity'
 import { signIn, signInAdmin, signUp, VERIFYING } from './support/accounts.mjs'
 import { newDevice, newEmail, PASSWORD } from './support/app.mjs'
 import { BASE_URL } from './support/browser.mjs'
@@ -235,7 +236,8 @@ for (const [name, adapter] of ADAPTERS) {
 test('a visitor who only reads, or whose sign-up is refused, gets no row', async (t) => {
   const app = await startChatApp(t, ADAPTERS[0][1])
   const device = newDevice()
-  assert.equal(await app.asGuest(device, { writes: false }), device.id)
+  const token = mintLocalFirstToken(device.secret, 'my-app', 60)
+  assert.equal((await app.authenticator.verify(token, { writes: false })).id, device.id)
   assert.equal((await signUp(app, { device, email: 'no address' })).status, 400)
   assert.deepEqual(await app.userIds(), [])
 })

@@ -53,8 +53,8 @@ export async function startWithAccounts(t, options = {}) {
   const app = await startApp(t, { ...rest, plugin: plugin ?? { authenticator, ...pluginOptions } })
   await store.migrate()
 
-  const verdict = async (token, options) => {
-    const result = await authenticator.verify(token, options)
+  const verdict = async (token) => {
+    const result = await authenticator.verify(token)
     return result.ok ? result.id : result.code
   }
   const tokenOf = async (browser) => (await browser.get('token')).body.token
@@ -75,7 +75,7 @@ export async function startWithAccounts(t, options = {}) {
     tokenOf,
     link,
     /** Who the API takes the device's own token for: an id, or a refusal's code. */
-    asGuest: ({ secret }, options) => verdict(mintLocalFirstToken(secret, APP_ID, 60), options),
+    asGuest: ({ secret }) => verdict(mintLocalFirstToken(secret, APP_ID, 60)),
     asUser: async (browser) => verdict(await tokenOf(browser)),
   }
 }
