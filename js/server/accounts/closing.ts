@@ -5,6 +5,7 @@ import { foldId } from '../../common/user-id.js'
 import type { AccountsContext } from './context.js'
 import { absorberIn, type Ledger } from './ledger.js'
 import { beforeClosing, type Work } from './pending.js'
+import { claimOfGuest } from './row-format.js'
 
 /** Leaves an id alone that an account has absorbed. `finish` runs the deletion, which is `deleteData`. */
 export async function closeAccount(
@@ -58,6 +59,11 @@ async function forgetLoginsOf(context: AccountsContext, id: string): Promise<Wor
   const deletions: Work[] = []
   for (const { login, account } of await context.ledger.loginsOf(id)) {
     deletions.push(...(await forgetLogin(context, login, account)))
+  }
+  // Only an app with `guestUsers` adopts anyone, and that makes rows for its users.
+  const adopted = context.callbacks.canCreate ? await context.ledger.waitingForGuest(id) : []
+  for (const user of adopted) {
+    deletions.push(...(await closeWaitingDevice(context, user, claimOfGuest(foldId(id)), id)))
   }
   return deletions
 }

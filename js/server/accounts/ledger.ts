@@ -2,15 +2,18 @@
 // one wins, and none needs a transaction.
 import { StoreFailure } from '../../common/store-failure.js'
 import { foldId, isSameId } from '../../common/user-id.js'
-import { CLOSED, idIn, idName, isLoginName, mergedInto, ownedByAccount } from './row-format.js'
+import { adoptedBy, claimOfGuest, CLOSED, idIn, idName, isLoginName, mergedInto, ownedByAccount } from './row-format.js'
 import type { Rows } from './rows.js'
 
-/** What an id's own row says. A `login` is the name of a login's row, from `loginName`. */
+/**
+ * What an id's own row says. A `login` is the name of a login's row, from `loginName`. `guest` is set
+ * for an anonymous user whom that guest has adopted.
+ */
 export type Holder =
-  | { kind: 'free' }
-  | { kind: 'claimed'; login: string }
-  | { kind: 'merged'; account: string }
-  | { kind: 'closed' }
+  | { kind: 'free'; guest?: undefined }
+  | { kind: 'closed'; guest?: undefined }
+  | { kind: 'claimed'; login: string; guest?: string | undefined }
+  | { kind: 'merged'; account: string; guest?: string | undefined }
 
 /** The same, with a claim told apart by the login's account. `claimed` is left where it has none. */
 export type IdStatus =
@@ -23,9 +26,10 @@ const FREE: Holder = { kind: 'free' }
 function toHolder(owner: string | undefined): Holder {
   if (owner === undefined) return FREE
   if (owner === CLOSED) return { kind: 'closed' }
-  if (isLoginName(owner)) return { kind: 'claimed', login: owner }
-  const account = idIn('merged', owner)
-  if (account) return { kind: 'merged', account }
+  if (isLoginName(owner)) return { kind: 'claimed', login: owner, guest: idIn('login-of-guest', owner) }
+  const guest = idIn('adopted', owner)
+  const account = guest ?? idIn('merged', owner)
+  if (account) return { kind: 'merged', account, guest }
   throw new StoreFailure("An id's row in the account store has an unknown owner")
 }
 
@@ -60,6 +64,16 @@ export class Ledger {
   /** `known` saves a read of the id's row. */
   async statusOf(id: string, known?: Holder): Promise<IdStatus> {
     const holder = known ?? (await this.holderOf(id))
+    if (holder.guest === undefined) return this.#statusOfOwnRow(id, holder)
+    // Once the guest has been merged, their `user` row may be gone. So the data goes straight on.
+    const ofGuest = await this.#statusOfOwnRow(holder.guest, await this.holderOf(holder.guest))
+    const account = absorberIn(ofGuest) ?? holder.guest
+    return holder.kind === 'claimed'
+      ? { kind: 'merging', login: holder.login, account }
+      : { kind: 'merged', account }
+  }
+
+  async #statusOfOwnRow(id: string, holder: Holder): Promise<IdStatus> {
     if (holder.kind !== 'claimed') return holder
     const { login } = holder
     const account = await this.accountOf(login)
@@ -72,11 +86,13 @@ export class Ledger {
 
   /** Also true for an id whose data went to an account that is closed. */
   async isClosed(id: string): Promise<boolean> {
-    const holder = await this.holderOf(id)
+    const own = await this.holderOf(id)
+    const holder = own.guest === undefined ? own : await this.holderOf(own.guest)
     if (holder.kind !== 'merged') return holder.kind === 'closed'
     // An account's row says `merged` only where a closing took it for a device of the last account.
-    const { kind } = await this.holderOf(holder.account)
-    return kind === 'closed' || kind === 'merged'
+    const { kind, guest } = await this.holderOf(holder.account)
+    // The first release could link a device to an anonymous user, who may have been adopted since.
+    return guest === undefined ? kind === 'closed' || kind === 'merged' : this.isClosed(guest)
   }
 
   /** What the login's row names, which may be an account whose closing has not reached that row. */
@@ -106,9 +122,19 @@ export class Ledger {
     return waiting.length > 0 && (await this.accountOf(login)) === account ? waiting : []
   }
 
+  /** The anonymous users whom a guest has adopted, and who are not merged yet. */
+  async waitingForGuest(guest: string): Promise<string[]> {
+    const names = await this.rows.namesOwnedBy(claimOfGuest(foldId(guest)))
+    return names.flatMap((name) => idIn('id', name) ?? [])
+  }
+
   /** Spends a free id for a login. True if it is that login's now, or was before. */
   async claim(id: string, login: string): Promise<boolean> {
     return (await this.rows.claim(idName(id), login)) === login
+  }
+
+  passClaim(id: string, fromLogin: string, toLogin: string): Promise<boolean> {
+    return this.rows.update(idName(id), fromLogin, toLogin)
   }
 
   /** Closes a free id. Gives its holder afterwards. */
@@ -121,7 +147,8 @@ export class Ledger {
   }
 
   markMerged(id: string, login: string, account: string): Promise<boolean> {
-    return this.rows.update(idName(id), login, mergedInto(account))
+    const guest = idIn('login-of-guest', login)
+    return this.rows.update(idName(id), login, guest ? adoptedBy(guest) : mergedInto(account))
   }
 
   /** False if the login has an account already, which then stays. */

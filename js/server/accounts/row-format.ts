@@ -3,6 +3,8 @@
 //   id:<id>                  login:<provider> <sub>   that login's account, or waiting to be merged into it
 //   id:<id>                  merged:<id>              absorbed by that account
 //   id:<id>                  closed
+//   id:<id>                  login-of-guest:<id>      an anonymous user, waiting to be merged into that guest
+//   id:<id>                  adopted:<id>             absorbed by that guest, who may be merged in turn
 //   pending:<reason> <id>    pending                  the id is to be settled
 //   pending:<reason> #<hash> pending                  the same for an id that is too long for the name,
 //   long-id:<hash>           id:<id>                  which this row spells out
@@ -47,8 +49,15 @@ export const ownedByAccount = (id: string): string => bounded('account', escape(
 
 export const mergedInto = (id: string): string => bounded('merged', escape(id))
 
+/** A guest has no login, so this stands in for one. To the first release it is a login with no account. */
+export const claimOfGuest = (guest: string): string => bounded('login-of-guest', escape(guest))
+
+export const adoptedBy = (guest: string): string => bounded('adopted', escape(guest))
+
+type IdKind = 'id' | 'account' | 'merged' | 'user' | 'login-of-guest' | 'adopted'
+
 /** The id in a row's name or owner, if that is of this kind and was short enough to be kept. */
-export function idIn(kind: 'id' | 'account' | 'merged' | 'user', text: string): string | undefined {
+export function idIn(kind: IdKind, text: string): string | undefined {
   return text.startsWith(`${kind}:`) ? unescape(text.slice(kind.length + 1)) : undefined
 }
 
