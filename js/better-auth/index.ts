@@ -11,6 +11,7 @@ import { checkTimeoutSeconds, DEFAULT_CALLBACK_TIMEOUT_SECONDS } from '../server
 import { createSignUpProofVerifier } from '../server/credentials/sign-up-proof.js'
 import { internalsOf } from '../server/http/internals.js'
 import type { Authenticator } from '../server/http/types.js'
+import { adoptionRoute } from './anonymous/adoption.js'
 import { extendAuthenticator } from './extension.js'
 import { guestSchema } from './guest-users/guest-row.js'
 import { databaseHooks, install } from './install.js'
@@ -47,7 +48,7 @@ export interface LocalFirstIdentityOptions {
   clockToleranceSeconds?: number | undefined
 }
 
-/** What `localFirstIdentity` returns. It adds no route and no table. */
+/** What `localFirstIdentity` returns. It adds no table. */
 export interface LocalFirstIdentityPlugin extends Pick<BetterAuthPlugin, 'init' | 'hooks'> {
   id: typeof PLUGIN_ID
   $ERROR_CODES: ErrorCodes
@@ -113,12 +114,15 @@ export function localFirstIdentity(
   const cookies = access?.cookies
   const startLogins = cookies && connectCookies(cookies)
   const start = access && extendAuthenticator(access, guestUsers)
-  const schema: object = guestUsers ? { schema: guestSchema() } : {}
+  // Both are left out of the type, since an app's own code uses neither.
+  const forGuestUsers: object = guestUsers
+    ? { schema: guestSchema(), endpoints: { adoptAnonymousUser: adoptionRoute() } }
+    : {}
 
   return {
     id: PLUGIN_ID,
     $ERROR_CODES: ERROR_CODES,
-    ...(schema as Pick<LocalFirstIdentityPlugin, 'schema'>),
+    ...(forGuestUsers as Pick<LocalFirstIdentityPlugin, 'schema'>),
     init(context: AuthContext) {
       const installHere = () => install(context, { authenticator, rules, guestUsers })
       const installation = start ? start(installHere) : installHere()

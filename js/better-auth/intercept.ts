@@ -9,6 +9,7 @@ import * as api from 'better-auth/api'
 import * as cookies from 'better-auth/cookies'
 import * as jwt from 'better-auth/plugins/jwt'
 import { invalidOption } from '../common/options.js'
+import { isLeftToAdoption } from './anonymous/adoption.js'
 import { CONNECTION, type Connection, type Transaction } from './common/connection.js'
 import { isUserModel, type Database, type Query, type Storage } from './common/database.js'
 import type { Installation } from './installation.js'
@@ -43,7 +44,7 @@ export function checkMethods({ adapter, internalAdapter, password }: AuthContext
     ['better-auth', betterAuth, 'getCurrentAdapter'],
     ['better-auth/api', api, 'getOAuthState addOAuthServerContext getEndpoints getSession'],
     ['better-auth/api', api, 'createAuthEndpoint isAPIError isStateful'],
-    ['better-auth/cookies', cookies, 'deleteSessionCookie parseSetCookieHeader'],
+    ['better-auth/cookies', cookies, 'deleteSessionCookie expireCookie parseSetCookieHeader'],
     ['better-auth/plugins/jwt', jwt, 'getJwtToken'],
   ]
   const missing = used.flatMap(([name, owner, methods]) =>
@@ -92,6 +93,8 @@ export function intercept(installation: Installation): void {
     set: (inner: InternalAdapter) => (internalAdapter = wrapInternalAdapter(installation, inner)),
   })
 
+  if (installation.guestUsers) holdBackAnonymousPlugin(context)
+
   // Our hook joins the `jwt` plugin's own, since it must run after them in whatever order the app
   // has its plugins, and before `nextCookies()`, which has to be last.
   const plugin = jwtPlugin(context)
@@ -99,6 +102,22 @@ export function intercept(installation: Installation): void {
   if (!plugin || after.some(({ matcher }) => matcher === isTokenRoute)) return
   const hook = { matcher: isTokenRoute, handler: api.createAuthMiddleware(amendTokens) }
   plugin.hooks = { ...plugin.hooks, after: [...after, hook] }
+}
+
+const HELD_BACK = Symbol('local-first held back')
+
+/** After a sign-in, the anonymous plugin deletes its user. With `guestUsers` that waits for the merge. */
+function holdBackAnonymousPlugin({ options }: AuthContext): void {
+  const plugin = options.plugins?.find(({ id }) => id === 'anonymous')
+  const skips = api.createAuthMiddleware(isLeftToAdoption)
+  for (const hook of plugin?.hooks?.after ?? []) {
+    // One plugin object may serve several BetterAuths.
+    if (HELD_BACK in hook) continue
+    const run = hook.handler
+    const handler: typeof run = async (call) =>
+      (await skips({ ...call, returnHeaders: false })) ? {} : run(call)
+    Object.assign(hook, { [HELD_BACK]: true, handler })
+  }
 }
 
 /** The same patches serve the adapter and each transaction on it. */

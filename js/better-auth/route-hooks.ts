@@ -2,6 +2,7 @@
 import type { BetterAuthPlugin, GenericEndpointContext } from 'better-auth'
 import * as api from 'better-auth/api'
 import type { SignUpProofVerifier } from '../server/credentials/sign-up-proof.js'
+import { adoptIfProven, keepReplacedSession } from './anonymous/adoption.js'
 import { notesOf } from './common/request-notes.js'
 import { installationOf } from './installation.js'
 import { interceptCall } from './intercept.js'
@@ -33,6 +34,7 @@ export function routeHooks(verify: SignUpProofVerifier, cookieAppId: string | un
       hook(hidesAccounts, afterHiddenSignUp),
       hook(({ path }) => isRoute('requestsMagicLink', path), storeProofForLink),
       hook(({ path }) => isRoute('opensMagicLink', path), clearUsedProof),
+      hook(({ context }) => installationOf({ context }).guestUsers, keepReplacedSession),
       ...(cookieAppId === undefined ? [] : [hook(always, (ctx) => updateMarker(ctx, cookieAppId))]),
     ],
   }
@@ -46,6 +48,7 @@ async function beforeRoute(
   const { storage, rules, accounts } = installation
   await recordProof(ctx, verify)
   interceptCall(installation, ctx)
+  if (installation.guestUsers) await adoptIfProven(ctx)
 
   if (hidesAccounts(ctx)) {
     // Refused before the address is looked up, a known and a new one get the same clear error.

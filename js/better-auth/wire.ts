@@ -9,6 +9,11 @@ export const JWT_HEADER = 'set-auth-jwt'
 /** With this in its query, `/get-session` also answers with the JWT, in a field of the same name. */
 export const TOKEN_FIELD = 'localFirstToken'
 
+/** With this field in that answer, the server asks the page to post its guest's proof to `ADOPT_PATH`. */
+export const ADOPT_FIELD = 'localFirstAdopt'
+
+export const ADOPT_PATH = '/local-first-identity/adopt'
+
 /** A cookie that the page can read. It holds when the session began, or `SIGNED_OUT`. */
 export const markerCookie = (appId: string): string => `${cookiePrefix(appId)}.login`
 

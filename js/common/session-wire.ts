@@ -61,6 +61,8 @@ export interface SessionControl {
   signOut(atProvider: ProviderSignOut): Promise<void>
   /** A proof for a call that may create a user. */
   signUpProof(audience: string): Promise<string>
+  /** Nothing if the device has no guest. It never waits for the provider, so the provider may call it. */
+  guestProof(audience: string): Promise<string | undefined>
 }
 
 /** Registered, since an app may load the session by `import` and the plugin by `require`. */

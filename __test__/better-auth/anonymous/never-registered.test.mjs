@@ -35,6 +35,7 @@ for (const [name, settings] of Object.entries({
   },
   'the plugin removed, and no authenticator': { plugin: { authenticator: undefined } },
   'the plugin kept, and any address': { keepsPlugin: true, anonymous: OWN_ADDRESS },
+  'guestUsers, and any address': { plugin: { guestUsers: true }, anonymous: OWN_ADDRESS },
   'the field kept, and any address': {
     anonymous: OWN_ADDRESS,
     auth: { user: { additionalFields: { isAnonymous: { type: 'boolean', input: false } } } },

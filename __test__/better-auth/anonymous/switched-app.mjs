@@ -19,6 +19,8 @@ import { inMemory } from './databases.mjs'
  */
 export async function switchApp(t, settings = {}) {
   const { open = inMemory, keepsPlugin = false, plugin = { guestUsers: true } } = settings
+  const { makePlugin = (authenticator) => localFirstIdentity({ authenticator, ...plugin }) } =
+    settings
   const app = { events: [], merges: [], logs: [], inbox: new Map(), skew: 0, beforeMerge() {} }
   const optionsWith = (...plugins) => ({
     baseURL: BASE_URL,
@@ -63,7 +65,7 @@ export async function switchApp(t, settings = {}) {
         ...settings.authenticator?.accounts,
       },
     })
-    const ours = localFirstIdentity({ authenticator, ...plugin })
+    const ours = await makePlugin(authenticator)
     const options = optionsWith(...(keepsPlugin ? [anonymous(settings.anonymous)] : []), ours)
     Object.assign(app, { authenticator, pool, auth: betterAuth({ ...options, database }) })
     await app.auth.$context

@@ -4,7 +4,7 @@ import { readProviderToken } from '../../client/provider-token.js'
 import { systemClock } from '../../common/options.js'
 import type { SessionProvider } from '../../common/session-wire.js'
 import { pathOf } from './proofs.js'
-import { JWT_HEADER, SIGNED_OUT, TOKEN_FIELD } from '../wire.js'
+import { ADOPT_FIELD, ADOPT_PATH, JWT_HEADER, SIGNED_OUT, TOKEN_FIELD } from '../wire.js'
 
 export type ClientParts = Parameters<NonNullable<BetterAuthClientPlugin['getActions']>>
 
@@ -39,6 +39,7 @@ export class BetterAuthProvider implements SessionProvider {
   constructor(
     private readonly $fetch: ClientParts[0],
     private readonly $store: ClientParts[1],
+    private readonly guestProof: () => Promise<string | undefined>,
   ) {}
 
   getToken({ refresh }: { refresh: boolean }): Promise<string | null> {
@@ -104,6 +105,8 @@ export class BetterAuthProvider implements SessionProvider {
     const onResponse = (context: { response: Response }) => void (response = context.response)
     try {
       const session = await this.call(`/get-session?${TOKEN_FIELD}=1`, { onResponse })
+      // Before the token is given out, since the link that follows it spends the guest's id.
+      if (Object(session)[ADOPT_FIELD]) await this.adoptAnonymousUser()
       // The field is our server plugin's. The header may be turned off, or hidden by CORS.
       const token = Object(session)[TOKEN_FIELD] ?? response?.headers.get(JWT_HEADER)
       if (token || session == null) return token ?? null
@@ -115,6 +118,11 @@ export class BetterAuthProvider implements SessionProvider {
     const hint = response?.ok ? 'add its jwt() plugin, or turn that route on' : 'check its address'
     const reply = await this.call('/token', {}, hint)
     return reply && Object(reply).token
+  }
+
+  private async adoptAnonymousUser(): Promise<void> {
+    const proofToken = await this.guestProof()
+    if (proofToken) await this.call(ADOPT_PATH, { method: 'POST', body: { proofToken } })
   }
 
   /** Only a 401 means "not signed in". Any other failure must not change the user. */

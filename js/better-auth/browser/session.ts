@@ -30,7 +30,7 @@ export function connectSession(session: LocalFirstSession, audience: string) {
   }
 
   function getActions(...[$fetch, $store]: ClientParts): object {
-    provider = new BetterAuthProvider($fetch, $store)
+    provider = new BetterAuthProvider($fetch, $store, () => control.guestProof(audience))
     control = (session as LocalFirstSession & Connectable)[CONNECT](provider)
     provider.markerName = markerCookie(control.appId)
     // So that a page which sends no request of its own still links after a server action.

@@ -2,11 +2,12 @@
 import type { GenericEndpointContext } from 'better-auth'
 import * as api from 'better-auth/api'
 import { isRecord } from '../../common/options.js'
+import { wantsAdoption } from '../anonymous/adoption.js'
 import { installationOf, type Installation } from '../installation.js'
 import type { AfterRoute } from '../keep-id/proof.js'
 import { isRoute } from '../routes.js'
 import { sessionToken } from './jwt-claims.js'
-import { JWT_HEADER, TOKEN_FIELD } from '../wire.js'
+import { ADOPT_FIELD, JWT_HEADER, TOKEN_FIELD } from '../wire.js'
 
 const isPageAsking = (ctx: GenericEndpointContext): boolean =>
   isRoute('givesSession', ctx.path) && Boolean(ctx.query?.[TOKEN_FIELD])
@@ -37,5 +38,6 @@ export async function amendTokens(ctx: AfterRoute): Promise<object | undefined> 
   const token = signed ? await tokenFor(signed) : undefined
   if (token) ctx.setHeader(JWT_HEADER, token)
   if (!installation.accounts || !isPageAsking(ctx)) return undefined
-  return { ...body, [TOKEN_FIELD]: token ?? (await tokenFor()) }
+  const adoption = (await wantsAdoption(ctx)) && { [ADOPT_FIELD]: true }
+  return { ...body, [TOKEN_FIELD]: token ?? (await tokenFor()), ...adoption }
 }

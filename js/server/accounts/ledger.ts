@@ -2,7 +2,16 @@
 // one wins, and none needs a transaction.
 import { StoreFailure } from '../../common/store-failure.js'
 import { foldId, isSameId } from '../../common/user-id.js'
-import { adoptedBy, claimOfGuest, CLOSED, idIn, idName, isLoginName, mergedInto, ownedByAccount } from './row-format.js'
+import {
+  adoptedBy,
+  claimOfGuest,
+  CLOSED,
+  idIn,
+  idName,
+  isLoginName,
+  mergedInto,
+  ownedByAccount,
+} from './row-format.js'
 import type { Rows } from './rows.js'
 
 /**
@@ -26,7 +35,8 @@ const FREE: Holder = { kind: 'free' }
 function toHolder(owner: string | undefined): Holder {
   if (owner === undefined) return FREE
   if (owner === CLOSED) return { kind: 'closed' }
-  if (isLoginName(owner)) return { kind: 'claimed', login: owner, guest: idIn('login-of-guest', owner) }
+  if (isLoginName(owner))
+    return { kind: 'claimed', login: owner, guest: idIn('login-of-guest', owner) }
   const guest = idIn('adopted', owner)
   const account = guest ?? idIn('merged', owner)
   if (account) return { kind: 'merged', account, guest }

@@ -4,6 +4,7 @@ import type { ProviderDefinition } from '../providers/provider.js'
 import { withinSeconds } from '../async/deadline.js'
 import { failAs, reportFailure, StoreFailure } from '../../common/store-failure.js'
 import type { Accounts } from './accounts.js'
+import { adoptIntoGuest } from './adoption.js'
 import { closeAccount } from './closing.js'
 import { withdrawTicket } from './guest-closing.js'
 import { isClaimedBy } from './ledger.js'
@@ -36,6 +37,8 @@ export interface SignUpIds {
   close(id: string): Promise<boolean>
   /** For a closed id: runs `onClose` again, and rejects if that fails. */
   settle(id: string): Promise<void>
+  /** Merges an anonymous user into a guest. False if that guest is spent, or another has the user. */
+  adoptAnonymous(id: string, guest: string): Promise<boolean>
   /** Keeps links from taking an id that `hasUser` knows, though it was never spent. */
   protect(hasUser: (id: string) => Promise<boolean>): void
 }
@@ -92,6 +95,10 @@ export function signUpIds(
         return accounts.ledger.isClosed(id)
       }),
     settle: (id) => reported(() => accounts.settler.settle(id)),
+    adoptAnonymous: (id, guest) =>
+      reported(() =>
+        adoptIntoGuest(accounts, config, { id, login: loginName(provider, id), guest }),
+      ),
     protect: (hasUser) =>
       void accounts.beforeClaimHooks.set(provider, async (id) => {
         const answer = Promise.resolve(withinSeconds(config.callbackTimeoutSeconds, hasUser(id)))
