@@ -96,7 +96,12 @@ export function startSession(
     backupBackoff.skip()
     logins.read().catch(ignore)
   }
-  const tellTabs = watchTabs(appId, reload, (user) => (user === undefined ? wake() : reload()))
+  const tellTabs = watchTabs(appId, reload, (user) => {
+    if (user !== undefined) return reload()
+    // The page is back from the back-forward cache, and the page after it may have signed out.
+    context.provider?.invalidate?.()
+    wake()
+  })
   page.watch(wake, () => void context.commit(abandonSignOut).catch(ignore))
 
   // A server never gets to load, so there one provider's SDK doesn't serve all visitors.
