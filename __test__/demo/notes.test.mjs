@@ -12,11 +12,13 @@ import {
 import { addAuthenticator, inChromium, newProfile, openTab } from '../support/browser.mjs'
 import {
   deleteAccount,
+  DESKTOP,
   dialogOf,
   enter,
   idOf,
   noteOf,
   notesOf,
+  PHONE,
   photograph,
   press,
   sendForm,
@@ -30,9 +32,6 @@ const { baseURL, stop } = await startApp(['--import', 'tsx', 'examples/notes/mai
 after(stop)
 
 const HTML = '<img src=x onerror="document.title=1"> & <b>bold</b></script>'
-
-const DESKTOP = { width: 1040, height: 660 }
-const PHONE = { width: 375, height: 667 }
 
 async function visit(t, url = baseURL, viewport = DESKTOP) {
   const page = await openTab(await newProfile(t, { viewport }), url)

@@ -7,16 +7,21 @@ import { createInterface } from 'node:readline'
 
 export const PASSWORD = 'correct horse battery staple'
 
-/** Runs Node with `args` in the checkout, until the app says where it is. */
-export async function startApp(args, env) {
+/**
+ * Runs Node with `args` in the checkout, until the app says where it is. With `hasTerminal`, it
+ * gets a process group of its own, and `stop` signals all of that, as Ctrl+C does.
+ */
+export async function startApp(args, env, { hasTerminal = false } = {}) {
   const app = spawn(process.execPath, args, {
     cwd: join(import.meta.dirname, '../..'),
     env: { ...process.env, PORT: '0', ...env },
     stdio: ['ignore', 'pipe', 'inherit'],
+    detached: hasTerminal,
   })
   const ended = once(app, 'exit')
   async function stop() {
-    app.kill('SIGTERM')
+    if (hasTerminal && app.exitCode === null) process.kill(-app.pid, 'SIGINT')
+    else app.kill('SIGTERM')
     assert.deepEqual(await ended, [0, null], 'The app did not stop cleanly')
   }
   for await (const line of createInterface(app.stdout)) {
@@ -25,6 +30,9 @@ export async function startApp(args, env) {
   }
   assert.fail('The app did not start')
 }
+
+export const DESKTOP = { width: 1040, height: 660 }
+export const PHONE = { width: 375, height: 667 }
 
 export const press = (scope, name) => scope.getByRole('button', { name, exact: true }).click()
 export const dialogOf = (page) => page.getByRole('dialog')
@@ -35,7 +43,7 @@ export const notesOf = (page) => page.locator('.note-text').allTextContents()
 
 /**
  * With SCREENSHOTS set to a folder, saves a picture there. Also checks that nothing sticks out
- * sideways, of the page, a dialog or a column of the phrase.
+ * sideways, of the page, a dialog or a column of the phrase, and that a phone's buttons fit a finger.
  */
 export async function photograph(page, name) {
   const tooWide = await page.evaluate(() =>
@@ -44,6 +52,12 @@ export async function photograph(page, name) {
       .map((element) => element.localName),
   )
   assert.deepEqual(tooWide, [], name)
+  const tooSmall = await page.evaluate(() =>
+    [...document.querySelectorAll('button, a')]
+      .filter(({ offsetHeight }) => innerWidth < 500 && offsetHeight > 0 && offsetHeight < 44)
+      .map(({ textContent }) => textContent),
+  )
+  assert.deepEqual(tooSmall, [], name)
   const { SCREENSHOTS: folder } = process.env
   if (folder) await page.screenshot({ path: join(folder, `${name}.png`) })
 }
@@ -84,3 +98,17 @@ export async function deleteAccount(page, lastThing) {
   await lastThing?.()
   await press(page, 'Delete for good')
 }
+
+/** The next request to `url` reaches the server, but neither its answer nor its cookies come back. */
+export const loseAnswer = (page, url) =>
+  page.route(
+    url,
+    async (route) => {
+      const request = route.request()
+      const { origin, 'content-type': type } = await request.allHeaders()
+      const headers = { origin, 'content-type': type }
+      await fetch(request.url(), { method: request.method(), headers, body: request.postData() })
+      await route.abort()
+    },
+    { times: 1 },
+  )

@@ -2,10 +2,12 @@
 import assert from 'node:assert/strict'
 import { newProfile, openTab } from '../support/browser.mjs'
 import { eventually } from '../support/eventually.mjs'
-import { idOf, notesOf } from '../support/notes-page.mjs'
+import { DESKTOP, idOf, notesOf } from '../support/notes-page.mjs'
 
-export async function newDevice(t, baseURL, { canSync = true, hasClock = false } = {}) {
-  const profile = await newProfile(t, { viewport: { width: 1040, height: 660 } })
+export async function newDevice(t, baseURL, options = {}) {
+  const { hasClock = false, viewport = DESKTOP } = options
+  let { canSync = true } = options
+  const profile = await newProfile(t, { viewport })
   const errors = []
   profile.on('weberror', (event) => errors.push(event.error()))
   t.after(() => assert.deepEqual(errors, []))

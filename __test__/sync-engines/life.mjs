@@ -11,6 +11,7 @@ import {
   deleteAccount,
   enter,
   notesOf,
+  PHONE,
   photograph,
   press,
   shows,
@@ -19,6 +20,7 @@ import {
   write,
 } from '../support/notes-page.mjs'
 import { newDevice } from './device.mjs'
+import { testMishaps } from './mishaps.mjs'
 
 const EMAIL = 'owner@example.com'
 const SHORT_TOKEN_SECONDS = 8
@@ -32,11 +34,11 @@ const SHORT_TOKEN_SECONDS = 8
 export function testLife({ example, skip, prepare }) {
   const options = { skip: skip || inChromium.skip }
 
-  async function start(t, settings) {
+  async function start(t, settings, appOptions) {
     const folder = mkdtempSync(join(tmpdir(), 'offline-notes-'))
     const { readServer, env, cleanUp } = await prepare(t, folder)
     const args = ['scripts/run-example.mjs', example]
-    const starting = startApp(args, { DATA_DIR: folder, ...env, ...settings })
+    const starting = startApp(args, { DATA_DIR: folder, ...env, ...settings }, appOptions)
     t.after(async () => {
       await starting.then(({ stop }) => stop()).finally(cleanUp)
       rmSync(folder, { recursive: true })
@@ -51,7 +53,7 @@ export function testLife({ example, skip, prepare }) {
   test('notes follow their user, from a guest to a deleted account', options, async (t) => {
     const { baseURL, serverHas } = await start(t)
     const laptop = await newDevice(t, baseURL, { canSync: false })
-    const phone = await newDevice(t, baseURL, { canSync: false })
+    const phone = await newDevice(t, baseURL, { canSync: false, viewport: PHONE })
     const id = await laptop.id()
     const notes = []
     const add = (device, text) => (notes.push(text), write(device.page, text))
@@ -116,6 +118,7 @@ export function testLife({ example, skip, prepare }) {
       const tab = await openTab(phone.page.context(), baseURL)
       await shows(tab, notes[0])
       await eventually(() => phone.stores(notes[0]), true)
+      await phone.syncBecomes('Synced')
       await press(tab, 'Sign out')
       await Promise.all([shows(tab, 'No notes yet'), shows(phone.page, 'No notes yet')])
       await tab.close()
@@ -123,7 +126,7 @@ export function testLife({ example, skip, prepare }) {
       await serverHas({ [id]: notes })
     })
 
-    await t.test('a sign-out also wipes a merge that has not synced', async () => {
+    await t.test('a sign-out also wipes a merge that has not synced, once told to', async () => {
       const [guest, unsynced] = [await phone.id(), 'Never sent']
       await phone.allowSync(false)
       await write(phone.page, unsynced)
@@ -131,6 +134,7 @@ export function testLife({ example, skip, prepare }) {
       await signInAndAnswer(phone.page, EMAIL, 'Add to my account')
       await eventually(phone.id, id)
       await press(phone.page, 'Sign out')
+      await press(phone.page, 'Discard them')
       await phone.becomes('Guest')
       for (const text of [id, guest, unsynced]) await eventually(() => phone.stores(text), false)
       await phone.allowSync(true)
@@ -142,6 +146,7 @@ export function testLife({ example, skip, prepare }) {
       await serverHas({ [id]: notes, [guest]: [diary] })
       await signInAndAnswer(phone.page, EMAIL, 'Leave them here')
       await phone.has(notes)
+      await phone.syncBecomes('Synced')
       await press(phone.page, 'Sign out')
       await phone.has([diary])
       await serverHas({ [id]: notes, [guest]: [diary] })
@@ -156,8 +161,15 @@ export function testLife({ example, skip, prepare }) {
       await laptop.becomes('Guest')
       for (const device of [laptop, phone]) {
         await device.becomes('Guest')
+        await shows(device.page, 'Your account was deleted')
+        // The page asks about the last note, unless the server has confirmed it in time.
+        const discard = device.page.getByRole('button', { name: 'Discard them' })
+        await eventually(async () => {
+          if (await discard.isVisible()) await discard.click()
+          return device.stores(id)
+        }, false)
         await device.has([])
-        for (const text of [id, ...notes]) await eventually(() => device.stores(text), false)
+        for (const text of notes) await eventually(() => device.stores(text), false)
       }
       // Once the server has stored this, it has stored all that came before.
       await write(phone.page, 'A new start')
@@ -207,5 +219,6 @@ export function testLife({ example, skip, prepare }) {
     },
   )
 
+  testMishaps(start, options)
   return start
 }

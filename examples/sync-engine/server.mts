@@ -15,7 +15,7 @@ import { PAGE_FILES, serveSignIn } from '../shared/offline-notes/server.mjs'
 import { servePage, type Site } from '../shared/serve-page.mjs'
 import { openDocuments } from './documents.mjs'
 import { authHooks, type Context } from './hooks.mjs'
-import { APP_ID, SYNC_PATH } from './names.mjs'
+import { APP_ID, notesIn, SYNC_PATH } from './names.mjs'
 
 const page = { script: new URL('web/main.ts', import.meta.url), files: PAGE_FILES }
 
@@ -44,11 +44,17 @@ async function addApi({ app, server, baseURL, stopping }: Site, folder: string) 
   const users = new DatabaseSync(join(folder, 'users.db'))
   await serveSignIn(app, auth, { baseURL, folder, database: users })
 
+  const storedIds = (name: string) => JSON.stringify([...notesIn(documents.load(name)).keys()])
   const hocuspocus = new Hocuspocus<Context>({
-    // Hocuspocus confirms a change at once. By default it would store it only seconds later.
     debounce: 0,
     onLoadDocument: async ({ documentName }) => documents.load(documentName),
-    onStoreDocument: async ({ documentName, document }) => documents.save(documentName, document),
+    // Hocuspocus confirms a change before it is stored, so the page goes by these two messages.
+    connected: async ({ documentName, connection }) =>
+      connection.sendStateless(storedIds(documentName)),
+    async onStoreDocument({ documentName, document }) {
+      documents.save(documentName, document)
+      document.broadcastStateless(storedIds(documentName))
+    },
     ...authHooks(auth),
   })
 

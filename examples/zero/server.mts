@@ -16,7 +16,8 @@ import { freePort, startZeroCache } from './zero-cache.mjs'
 const TABLES = `do $$ begin
   create table note (owner text, id text, text text not null, "createdAt" text not null, primary key (owner, id));
   create publication notes for table note;
-exception when duplicate_table then null; end $$`
+exception when duplicate_table then null; end $$;
+alter table note add column if not exists pending text`
 
 export async function startServer(port: number, databaseUrl: string, folder: string) {
   const cachePort = await freePort()

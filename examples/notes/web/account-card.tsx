@@ -64,8 +64,8 @@ function SignedIn() {
   return (
     <>
       <p>
-        Sign in {email && <>as {email} </>}on a second device, or in a private window. Notes written
-        there can join these.
+        {email && <>You are here as {email}. </>}Sign in on a second device, or in a private window,
+        and the notes written there can join these.
       </p>
       <p>A backup from before you signed up no longer opens your notes. It leads to the sign-in.</p>
       <SignedInActions authClient={authClient} signOut={session.signOut} />

@@ -40,7 +40,9 @@ export function AccountCard({ session, authClient, sync }: Props) {
         <code data-testid="user-id">{id}</code>
       </div>
       {/* Offline, the session's errors only repeat what the badge says. */}
-      <Problem error={leaving.error ?? (sync !== 'offline' && error)} />
+      <Problem
+        error={(status === 'session-ended' && leaving.error) || (sync !== 'offline' && error)}
+      />
       {status === 'guest' && (
         <>
           <p>
@@ -58,11 +60,9 @@ export function AccountCard({ session, authClient, sync }: Props) {
       {status === 'signed-in' && (
         <>
           <p>
-            Sign in from a private window to see a second device follow. Signing out wipes this one.
+            Sign in from a private window to see a second device follow. Signing out wipes this one,
+            but asks you about any notes that have not synced.
           </p>
-          {sync === 'offline' && (
-            <p className="problem">Notes that have not synced would be lost.</p>
-          )}
           <SignedInActions authClient={authClient} signOut={signOut} />
         </>
       )}
@@ -73,7 +73,7 @@ export function AccountCard({ session, authClient, sync }: Props) {
             Sign in
           </button>
           <button disabled={leaving.busy} onClick={() => leaving.run(signOut)}>
-            Wipe this device
+            Start as a new guest
           </button>
         </>
       )}

@@ -8,3 +8,18 @@ export interface Notebook {
   add(note: Note): unknown
   remove(id: string): unknown
 }
+
+/** What a device has done that the server has not confirmed. */
+export interface Unsynced {
+  written: Note[]
+  deletedCount: number
+}
+
+/** The notes that this device stores, for any of its users. */
+export interface LocalNotes {
+  /** Counts what every tab has stored, and not only this one. */
+  unsynced(id: string): Promise<Unsynced>
+  /** Resolves only once the notes would outlast the page. */
+  add(id: string, notes: Note[]): Promise<void>
+  wipe(id: string): Promise<unknown>
+}

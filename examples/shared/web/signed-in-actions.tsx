@@ -1,6 +1,5 @@
 import { useState } from 'react'
 import type { AuthClient } from './auth-client.js'
-import { announceLeave } from './account-news.js'
 import { Dialog, Problem, useAction } from './parts.js'
 import { succeed } from './plain-words.js'
 
@@ -54,11 +53,9 @@ export function SignedInActions({ authClient, signOut, things = 'notes' }: Props
 
 export function DeleteDialog(props: { authClient: AuthClient; things: string; onClose(): void }) {
   const { busy, error, submit } = useAction()
-  const send = submit(async (field) => {
-    await succeed(props.authClient.deleteUser({ password: field('password') }))
-    // On the device that asks for it, the session reports a deletion as a sign-out.
-    announceLeave({ reason: 'closed' })
-  })
+  const send = submit((field) =>
+    succeed(props.authClient.deleteUser({ password: field('password') })),
+  )
   return (
     <Dialog title="Delete your account" onClose={props.onClose}>
       <p>Your {props.things} are deleted for good, on all your devices.</p>

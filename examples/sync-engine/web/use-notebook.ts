@@ -1,29 +1,33 @@
-import { useEffect, useState } from 'react'
+import { useEffect, useReducer, useState } from 'react'
+import type { Doc } from 'yjs'
 import type { Notebook } from '../../shared/offline-notes/notebook.js'
-import { syncState } from './connection.js'
-import { notesIn, openNotes } from './local-notes.js'
+import { notesIn } from '../names.mjs'
+import { onServer } from './connection.js'
+import { compare, openNotes } from './local-notes.js'
 
 export function useNotebook(id: string): Notebook {
   const [stored] = useState(() => openNotes(id))
+  const [, render] = useReducer((count: number) => count + 1, 0)
   const notes = notesIn(stored.doc)
-  const read = () => ({
+
+  useEffect(() => {
+    void stored.whenSynced.then(render)
+    notes.observe(render)
+    return () => notes.unobserve(render)
+  }, [stored])
+
+  return {
     notes: stored.synced
       ? [...notes.values()].sort((one, other) => other.createdAt.localeCompare(one.createdAt))
       : undefined,
-    sync: syncState.current,
-  })
-  const [shown, setShown] = useState(read)
+    sync: syncState(stored.doc, onServer.use()),
+    add: (note) => notes.set(note.id, note),
+    remove: (id) => notes.delete(id),
+  }
+}
 
-  useEffect(() => {
-    const show = () => setShown(read())
-    void stored.whenSynced.then(show)
-    notes.observe(show)
-    syncState.changes.addEventListener('change', show)
-    return () => {
-      notes.unobserve(show)
-      syncState.changes.removeEventListener('change', show)
-    }
-  }, [stored])
-
-  return { ...shown, add: (note) => notes.set(note.id, note), remove: (id) => notes.delete(id) }
+function syncState(document: Doc, storedIds: string[] | null): Notebook['sync'] {
+  if (!storedIds) return 'offline'
+  const { written, deletedCount } = compare(document, storedIds)
+  return written.length + deletedCount > 0 ? 'syncing' : 'synced'
 }

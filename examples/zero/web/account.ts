@@ -1,24 +1,27 @@
 // Makes the notes on this device, and Zero's token, follow their user.
 import type { Zero } from '@rocicorp/zero'
-import { createLocalFirstSession } from 'local-first-identity/client'
-import { announceLeave, announceMerge, askAboutMerge } from '../../shared/web/account-news.js'
+import { createLocalFirstSession, type LocalFirstSession } from 'local-first-identity/client'
+import { leave } from '../../shared/offline-notes/leave.js'
+import { announceMerge, askAboutMerge } from '../../shared/web/account-news.js'
 import { APP_ID, GUEST_HEADER } from '../schema.mjs'
-import { drain, hasNotes, openZero, wipeNotes } from './local-notes.js'
+import { closeNotes, drain, hasNotes, localNotes, openZero } from './local-notes.js'
 
-export const session = createLocalFirstSession({
+export const session: LocalFirstSession = createLocalFirstSession({
   appId: APP_ID,
   linkUrl: '/api/link',
   confirmMerge: async ({ from }) => !(await hasNotes(from)) || askAboutMerge(),
-  // The guest's queue goes out with the account's token.
   async onMerge({ from, to }) {
+    // After a sign-out there is no token for the guest's queue, and `onLeave` waits for this call.
+    const hasLeft = ![to, null].includes(session.getSnapshot().id)
+    if (hasLeft) return leave(session, localNotes, { id: from, reason: 'merged' })
+    // The guest's queue goes out with the account's token.
     const headers = { [GUEST_HEADER]: from }
-    const open = () => openZero(from, { queryHeaders: headers, mutateHeaders: headers })
-    // After a sign-out it can't, and `onLeave` waits for this call.
-    if ([to, null].includes(session.getSnapshot().id)) await drain(authorize(open(), to))
-    await wipeNotes(from)
+    await closeNotes(from)
+    await drain(authorize(openZero(from, { queryHeaders: headers, mutateHeaders: headers }), to))
+    await localNotes.wipe(from)
     announceMerge()
   },
-  onLeave: ({ id, reason }) => wipeNotes(id).then(() => announceLeave({ reason })),
+  onLeave: (user) => leave(session, localNotes, user),
 })
 
 /** Gives `zero` the tokens of the user `id`, until it is closed. */

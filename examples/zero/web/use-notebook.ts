@@ -1,35 +1,25 @@
-import type { MutatorResult, Zero } from '@rocicorp/zero'
 import { useEffect, useState } from 'react'
-import type { Note } from '../../shared/note.mjs'
 import type { Notebook } from '../../shared/offline-notes/notebook.js'
-import { mutators, queries } from '../schema.mjs'
+import { mutators, queries, type NoteRow } from '../schema.mjs'
 import { authorize } from './account.js'
-import { openZero } from './local-notes.js'
+import { applied, closeNotes, openNotes } from './local-notes.js'
 
 export function useNotebook(id: string): Notebook {
-  const [zero, setZero] = useState<Zero>()
-  const [notes, setNotes] = useState<Note[]>()
-  const [sync, setSync] = useState<Notebook['sync']>('offline')
+  const [rows, setRows] = useState<readonly NoteRow[]>()
+  const [isConnected, setIsConnected] = useState(false)
 
   useEffect(() => {
-    const zero = authorize(openZero(id), id)
-    zero.materialize(queries.notes()).addListener((rows) => setNotes([...rows]))
-    zero.connection.state.subscribe(({ name }) =>
-      setSync(name === 'connected' ? 'synced' : 'offline'),
-    )
-    setZero(zero)
-    return () => void zero.close()
+    const zero = authorize(openNotes(id), id)
+    zero.materialize(queries.notes()).addListener((rows) => setRows([...rows]))
+    zero.connection.state.subscribe(({ name }) => setIsConnected(name === 'connected'))
+    return () => void closeNotes(id)
   }, [id])
 
+  const hasPending = rows?.some(({ pending }) => pending)
   return {
-    notes,
-    sync,
-    add: (note) => applied(zero!.mutate(mutators.add(note))),
-    remove: (id) => zero!.mutate(mutators.remove(id)),
+    notes: rows?.filter(({ pending }) => pending !== 'remove'),
+    sync: !isConnected ? 'offline' : hasPending ? 'syncing' : 'synced',
+    add: (note) => applied(openNotes(id).mutate(mutators.add(note))),
+    remove: (noteId) => openNotes(id).mutate(mutators.remove(noteId)),
   }
-}
-
-async function applied({ client }: MutatorResult): Promise<void> {
-  const result = await client
-  if (result.type === 'error') throw new Error(result.error.message)
 }
