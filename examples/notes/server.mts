@@ -31,6 +31,9 @@ async function addApi({ app, baseURL }: Site) {
     localFirst: { appId: APP_ID },
     providers: [providers.betterAuth({ baseURL })],
     revocations: memoryStore(),
+    // A guest outlives Safari's purge of the page's storage, and can go on with their phone.
+    cookies: { backup: true },
+    guests: { pairing: true },
     accounts: {
       store,
       // A second device wrote notes as a guest before its user signed in.

@@ -3,7 +3,7 @@ import { Problem, useAction } from '../../shared/web/parts.js'
 import { SignedInActions } from '../../shared/web/signed-in-actions.js'
 import { authClient, session } from './account.js'
 
-export type DialogName = 'sign-up' | 'sign-in' | 'backup' | 'restore'
+export type DialogName = 'sign-up' | 'sign-in' | 'backup' | 'restore' | 'pairing'
 type Props = { onOpen(dialog: DialogName): void }
 
 const BADGES = {
@@ -55,6 +55,7 @@ function Guest({ onOpen }: Props) {
         {secret && <button onClick={() => onOpen('backup')}>Back up</button>}
         <button onClick={() => onOpen('restore')}>Restore</button>
       </div>
+      {secret && <button onClick={() => onOpen('pairing')}>Continue on your phone</button>}
     </>
   )
 }

@@ -11,6 +11,7 @@ import { AccountCard, type DialogName } from './account-card.js'
 import { api, authClient, session } from './account.js'
 import { BackupDialog } from './backup-dialog.js'
 import { NoteList } from './note-list.js'
+import { PairingDialog, PairingQuestion } from './pairing-dialogs.js'
 import { RestoreDialog } from './restore-dialog.js'
 
 const TO_SHARE = { title: 'to share', text: 'A shared note carries your name.' }
@@ -33,7 +34,8 @@ export function App() {
     else setDialog({ name: 'sign-up', onSignedIn: action })
   }
 
-  if (status === 'loading') return null
+  // With an error, the page is waiting for the guest in the backup cookie.
+  if (status === 'loading') return <Problem error={error} />
   return (
     <div className="columns">
       {/* With the key, no error passes to the next user. */}
@@ -66,6 +68,8 @@ export function App() {
         />
       )}
       {dialog?.name === 'backup' && secret && <BackupDialog secret={secret} onClose={close} />}
+      {dialog?.name === 'pairing' && secret && <PairingDialog key={id} onClose={close} />}
+      <PairingQuestion mayLoseNotes={notes?.length !== 0} />
       {dialog?.name === 'restore' && (
         <RestoreDialog mayLoseNotes={notes?.length !== 0} onClose={close} />
       )}

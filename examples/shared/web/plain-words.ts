@@ -16,6 +16,7 @@ const SENTENCES: Record<string, string> = {
   'session-ended': SIGN_IN_AGAIN,
   'user-changed': 'Another account is open now, so nothing was sent.',
   'link-failed': 'Your account can’t be opened just now. This page keeps trying.',
+  'invalid-pairing-code': 'That link was used already, or is too old. Make a new one.',
   'timed-out': NO_CONNECTION,
   INVALID_EMAIL: BAD_ADDRESS,
   INVALID_EMAIL_OR_PASSWORD: 'The e-mail address or the password is wrong.',
