@@ -4,6 +4,7 @@ import { test } from 'node:test'
 import { passkey } from '@better-auth/passkey'
 import { betterAuth } from 'better-auth'
 import { getAuthTables } from 'better-auth/db'
+import { PostgresDialect } from 'kysely'
 import { localFirstIdentity } from 'local-first-identity/better-auth'
 import { createAuthenticator, memoryAccounts } from 'local-first-identity/server'
 import { testGuest } from 'local-first-identity/testing'
@@ -205,7 +206,7 @@ for (const guestUsers of [true, false]) {
     t.mock.timers.tick(3 * DAY_MS)
     await app.authenticator.finishPending()
     assert.deepEqual(closed, [idle.id])
-    assert.deepEqual(await app.userIds().then((ids) => ids.includes(idle.id)), false)
+    assert.equal(await rowOf(app, idle), undefined)
 
     // Without its sign-up, the id is an idle guest's again.
     await (await app.auth.$context).internalAdapter.deleteUser(unverified.id)
@@ -232,7 +233,11 @@ for (const guestUsers of [true, false]) {
     ]
     const acts = {
       close: (app, device) => app.authenticator.closeGuest(device.id),
-      signUp: async (app, device) => app.inbox.has((await signUp(app, { device })).email),
+      async signUp(app, device) {
+        // A made-up success sends no mail, and an older BetterAuth sends it before it commits.
+        const { status, email } = await signUp(app, { device })
+        return status === 200 && app.inbox.has(email)
+      },
     }
     // The whole of one act runs before each call that the other makes to the store.
     const winners = new Set()
@@ -258,7 +263,6 @@ for (const guestUsers of [true, false]) {
 for (const transaction of [true, false]) {
   const name = `PostgreSQL ${transaction ? 'with' : 'without'} transactions`
   test(`races on a guest's row lose nothing, on ${name}`, needsPostgres, async (t) => {
-    const { PostgresDialect } = await import('kysely')
     const pool = (await createPostgresDatabase(t))({ max: 6 })
     const database = { dialect: new PostgresDialect({ pool }), type: 'postgres', transaction }
     const open = (options) => migrated(pool, database, options)

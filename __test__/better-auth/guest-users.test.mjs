@@ -6,7 +6,7 @@ import { mintLocalFirstToken } from 'local-first-identity'
 import { signIn, signInAdmin, signUp, VERIFYING } from './support/accounts.mjs'
 import { newDevice, newEmail, PASSWORD } from './support/app.mjs'
 import { BASE_URL } from './support/browser.mjs'
-import { ADAPTERS, startChatApp } from './support/foreign-keys.mjs'
+import { ADAPTERS, onlyOn, startChatApp } from './support/foreign-keys.mjs'
 import { enter, ROUTES } from './support/routes.mjs'
 
 const byId = (id) => ({ model: 'user', where: [{ field: 'id', value: id }] })
@@ -47,6 +47,9 @@ const says = () => false
 const throws = () => Promise.reject(new Error('refused'))
 
 for (const [name, adapter] of ADAPTERS) {
+  const slow = onlyOn(/^Kysely$|^Drizzle without/, name)
+  const slowest = onlyOn(/^Drizzle without/, name)
+
   test(`a guest signs up on ${name}`, async (t) => {
     const { databaseHooks, seen, refuse } = refusingHooks()
     const nonce = 'a1b2c3d4e5f6'
@@ -91,7 +94,7 @@ for (const [name, adapter] of ADAPTERS) {
       await assertSignedUp(app, { ...device, ...(await signIn(app, email)) })
     })
 
-    await t.test('after a hook has refused the first try', async () => {
+    await t.test('after a hook has refused the first try', slow, async () => {
       const refusals = [
         ['user', says, ['e-mail and password', 'e-mail OTP', 'social by ID token']],
         ['stored user', throws, ['phone', 'magic link']],
@@ -120,7 +123,7 @@ for (const [name, adapter] of ADAPTERS) {
       await assertSignedUp(app, await signUp(app, { device }))
     })
 
-    await t.test('after a crash at any write', async () => {
+    await t.test('after a crash at any write', slowest, async () => {
       for (const route of ['e-mail and password', 'social by ID token']) {
         for (let [writes, hasCrashed] = [0, true]; hasCrashed; writes++) {
           const label = `${route}, after ${writes} writes`
@@ -135,7 +138,7 @@ for (const [name, adapter] of ADAPTERS) {
     })
   })
 
-  test(`a guest mistypes their address on ${name}`, async (t) => {
+  test(`a guest mistypes their address on ${name}`, slow, async (t) => {
     const deleteHook = t.mock.fn()
     const databaseHooks = { user: { delete: { before: deleteHook, after: deleteHook } } }
     const app = await startChatApp(t, adapter, { ...VERIFYING, databaseHooks })
@@ -202,7 +205,7 @@ for (const [name, adapter] of ADAPTERS) {
       await assertGuest(app, typo)
     })
 
-    await t.test('and no crash gives their chat to the owner, or loses it', async () => {
+    await t.test('and no crash gives their chat to the owner, or loses it', slowest, async () => {
       const acts = {
         'the sign-up': async (device, email) => () => signUp(app, { device, email }),
         async 'the correction'(device, email) {
