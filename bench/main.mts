@@ -2,6 +2,7 @@
 import { writeFileSync } from 'node:fs'
 import { availableParallelism, cpus } from 'node:os'
 import { parseArgs } from 'node:util'
+import { besideAnonymousPlugin } from './anonymous-plugin.mjs'
 import { drawChart } from './chart.mjs'
 import { edge } from './edge.mjs'
 import { expressRoute, safeExpressRoute } from './express-route.mjs'
@@ -30,6 +31,7 @@ const PARTS = {
   express: expressRoute,
   'express-stores': safeExpressRoute,
   'known-guest': knownGuest,
+  anonymous: besideAnonymousPlugin,
   expiry: expirySweep,
   load: loadTime,
   page,
