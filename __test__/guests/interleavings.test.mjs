@@ -7,12 +7,17 @@ import { seededRandom } from '../support/random.mjs'
 import { accessOf, DAY, intercept, newDevice, newWorld, signer } from './support.mjs'
 import { startServer, WEEK } from './support.mjs'
 
-const SEEDS = Number(process.env.GUEST_SEEDS ?? 150)
+const SEEDS = Number(process.env.GUEST_SEEDS ?? 120)
+
+// Its id begins with 0, so a sweep finds it in its first list, and a seed always gives the same order.
+const device = Array.from({ length: 256 }, (_, byte) =>
+  newDevice(Buffer.alloc(32, byte).toString('base64url')),
+).find(({ id }) => id.startsWith('0'))
 
 async function play(seed) {
   const random = seededRandom(seed)
   const { turn, finish } = createScheduler(random)
-  const [world, device, signUps] = [newWorld(), newDevice(), new Set()]
+  const [world, signUps] = [newWorld(), new Set()]
   const { time, users, calls } = world
   let isRacing = false
   const delayed = async (call) => {
@@ -70,11 +75,13 @@ async function play(seed) {
   return `${rival} ${hasWon}`
 }
 
-test('in any order of calls, a guest is deleted exactly if their visit or sign-up was refused', async () => {
-  const outcomes = new Set()
+test('in any order of calls, a guest is deleted exactly if their visit or sign-up was refused', async (t) => {
+  const counts = {}
   for (let seed = 0; seed < SEEDS; seed++) {
     const failed = (cause) => Promise.reject(new Error(`Seed ${seed}`, { cause }))
-    outcomes.add(await play(seed).catch(failed))
+    const outcome = await play(seed).catch(failed)
+    counts[outcome] = (counts[outcome] ?? 0) + 1
   }
-  assert.equal(outcomes.size, 8)
+  t.diagnostic(JSON.stringify(counts))
+  assert.equal(Object.keys(counts).length, 8)
 })

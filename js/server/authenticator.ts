@@ -20,7 +20,7 @@ import { shuttingDown } from './async/shutdown.js'
 import { readConfiguration, type AuthenticatorOptions } from './configuration.js'
 import { CredentialReader } from './credentials/credential-reader.js'
 import { accessAccounts, attachInternals } from './http/internals.js'
-import { toRequest, type RequestLike } from './http/request-parts.js'
+import { toRequest } from './http/request-parts.js'
 import { findCredential, readShownAccount } from './http/request.js'
 import { onlyReads } from './http/site.js'
 import type { Authenticator } from './http/types.js'
@@ -60,30 +60,12 @@ export function createAuthenticator(options: AuthenticatorOptions): Authenticato
     return caller.then((identified) => admit(identified, context, config))
   }
 
-  function checkRequest(request: RequestLike, guard: Guard): AuthResult | Promise<AuthResult> {
-    if (shutdown.hasBegun) return shuttingDown()
-    const shown = findCredential(request, guard, takesSecrets)
-    if (!('code' in shown)) {
-      const shownAccount = access && readShownAccount(request)
-      return check(shown.text, { guard, isFromUrl: shown.isFromUrl, shownAccount })
-    }
-    if (shown.code !== 'missing-token' || !access?.cookies) return shown
-    return Promise.resolve(access.cookies.authenticate(request, guard)).then((it) => it ?? shown)
-  }
-
   /** For a credential that comes without a request, so that only the app can tell whether it writes. */
   function checkBare(credential: unknown, guard: Guard, request?: unknown) {
     const checked = check(credential, { guard })
-    return users?.isOn ? enter(checked, guard, guard.writes ?? true, request) : checked
-  }
-
-  async function enter(
-    checked: AuthResult | Promise<AuthResult>,
-    { isRecheck }: Guard,
-    writes: boolean,
-    request: unknown,
-  ): Promise<AuthResult> {
-    return users!.enter(await checked, { isWrite: writes && !isRecheck, request })
+    if (!users?.isOn) return checked
+    const isWrite = !guard.isRecheck && (guard.writes ?? true)
+    return Promise.resolve(checked).then((user) => users.enter(user, { isWrite, request }))
   }
 
   async function withAccounts<Value>(method: string, work: (accounts: Accounts) => Promise<Value>) {
@@ -114,9 +96,17 @@ export function createAuthenticator(options: AuthenticatorOptions): Authenticato
     async authenticate(source: unknown, guardOptions?: GuardOptions, original = source) {
       const guard = readGuardOptions('authenticate', guardOptions)
       const request = toRequest(source)
-      const checked = checkRequest(request, guard)
+      if (shutdown.hasBegun) return shuttingDown()
+      const shown = findCredential(request, guard, takesSecrets)
+      let checked: AuthResult | Promise<AuthResult>
+      if (!('code' in shown)) {
+        const shownAccount = access && readShownAccount(request)
+        checked = check(shown.text, { guard, isFromUrl: shown.isFromUrl, shownAccount })
+      } else if (shown.code !== 'missing-token' || !access?.cookies) return shown
+      else checked = (await access.cookies.authenticate(request, guard)) ?? shown
       if (!users?.isOn) return checked
-      return enter(checked, guard, guard.writes ?? !onlyReads(request), original)
+      const isWrite = !guard.isRecheck && (guard.writes ?? !onlyReads(request))
+      return users.enter(await checked, { isWrite, request: original })
     },
     async watch(credential, onEnd, guardOptions) {
       const guard = readGuardOptions('watch', guardOptions, ['recheckSeconds', 'request'])

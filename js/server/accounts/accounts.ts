@@ -17,7 +17,7 @@ import { Rows } from './rows.js'
 import { Settler } from './settler.js'
 import { Sweeper } from './sweeper.js'
 
-// Only an account that is closed at the very moment of each try uses one up.
+// A try fails only if the new account is closed at that very moment.
 const MAX_TRIES = 4
 
 /** A `login` is a row's name, from `loginName`. Methods reject with a `StoreFailure`. */
@@ -27,7 +27,7 @@ export class Accounts {
   readonly settler: Settler
   readonly sweeper: Sweeper
   readonly #loginsBeingForgotten = new SharedWork<string>()
-  /** By provider. Each may spend an id for a user of its own, before a link can take it. */
+  /** One hook for each provider. It may spend an id for that provider's user before a link takes it. */
   readonly beforeClaimHooks = new Map<string, (id: string) => Promise<void>>()
 
   constructor(settings: AccountSettings, host: AccountsHost) {
@@ -62,7 +62,7 @@ export class Accounts {
     return (await this.ledger.accountOf(holder.login)) === id
   }
 
-  /** The account that has absorbed the id or is about to, or else the id itself. */
+  /** The account that the id is merged into, or is about to be, or else the id itself. */
   async resolve(id: string): Promise<string> {
     const status = await this.ledger.statusOf(id)
     return 'account' in status ? status.account : foldId(id)
@@ -87,7 +87,7 @@ export class Accounts {
     })
   }
 
-  /** Gives a login that has no account the id it has claimed, or a random one. The first one stays. */
+  /** Opens a login's account under the id that it has claimed, or a random one. An earlier account stays. */
   async open(login: string, claimed?: string): Promise<string> {
     for (let tries = 0; tries < MAX_TRIES; tries++) {
       const account = await this.#addLogin(login, (tries === 0 && claimed) || crypto.randomUUID())
@@ -105,7 +105,7 @@ export class Accounts {
     return others.every((other) => other.login === login) && this.#isOpenTo(login, id)
   }
 
-  /** Opens an account under an id that the provider chose. Nothing if that id is not free. */
+  /** Opens an account under an id that the provider chose. Gives undefined if that id is spent. */
   async adopt(login: string, id: string): Promise<string | undefined> {
     if (!(await this.mayAdopt(login, id)) || !(await this.claim(login, id))) return undefined
     return this.#addLogin(login, id)
@@ -144,7 +144,7 @@ export class Accounts {
       }
     }
     const retries = shutdown.run(retryAll).catch((error: unknown) => refuseFailure(report, error))
-    // They go on after the deadline, and each reports its own failure.
+    // The merges go on after the deadline, and each reports its own failure.
     await Promise.resolve(withinSeconds(settings.timeoutSeconds, retries)).catch(() => {})
   }
 

@@ -7,7 +7,7 @@ import { absorberIn, type Ledger } from './ledger.js'
 import { beforeClosing, type Work } from './pending.js'
 import { claimOfGuest } from './row-format.js'
 
-/** Leaves an id alone that an account has absorbed. `finish` runs the deletion, which is `deleteData`. */
+/** Leaves an id alone that has been merged. `finish` runs the deletion, which is `deleteData`. */
 export async function closeAccount(
   context: AccountsContext,
   given: string,
@@ -54,7 +54,7 @@ export async function deleteData(context: AccountsContext, id: string, account?:
   if (failure) throw failure
 }
 
-/** This and the next two give the deletions that they have made pending. */
+/** Gives the deletions that it has made pending, as `forgetLogin` and `closeWaitingDevice` do. */
 async function forgetLoginsOf(context: AccountsContext, id: string): Promise<Work[]> {
   const deletions: Work[] = []
   for (const { login, account } of await context.ledger.loginsOf(id)) {

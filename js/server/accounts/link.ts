@@ -18,7 +18,7 @@ import { beforeLink } from './pending.js'
 export interface Linked {
   ok: true
   id: string
-  /** What became of the device's id: it is the account's, was absorbed by it, or was left alone. */
+  /** What became of the device's id: it became the account, was merged into it, or was left alone. */
   outcome: 'kept' | 'merged' | 'unchanged'
   error?: undefined
   code?: undefined
@@ -42,7 +42,7 @@ export interface LinkReport {
   device: string | undefined
 }
 
-/** Set apart, since HTTP answers a bad proof and a bad token differently. */
+/** Has its own shape, since HTTP answers a bad proof and a bad token differently. */
 export type BadProof = { badProof: Rejection }
 
 export interface LinkSettings extends LoginSettings {
@@ -92,7 +92,7 @@ async function linkDevice(
   const answer = (id: string, outcome: LinkReport['outcome']): LinkReport => {
     return { ok: true, id, outcome, device }
   }
-  // The device is not the user's.
+  // An admin who acts for the user is on the admin's own device, so nothing is linked.
   if (isImpersonation(token)) {
     return answer(found.account ?? (await accounts.open(login)), 'unchanged')
   }

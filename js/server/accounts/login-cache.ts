@@ -3,7 +3,8 @@ import { idName } from './row-format.js'
 
 /** Remembers each login's account for a while. */
 export class LoginCache {
-  // From a login to its account, and from the name of the account's row back. Some tens of MB at most.
+  // Maps a login to its account, and the name of the account's row back to the login. When it is
+  // full, it takes some tens of MB.
   readonly #entries = new ExpiringCache<string>(200_000)
   #forgetCount = 0
 

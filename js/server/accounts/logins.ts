@@ -26,7 +26,7 @@ export const isImpersonation = ({ result }: TokenCaller): boolean => result.clai
 
 export interface FoundAccount {
   ok: true
-  /** Nothing for a new login that is free to take any id. */
+  /** Undefined for a new login, which may still take its guest's id. */
   account: string | undefined
   isNew: boolean
   /** Also true of a new login that a `subIsId` function knows: a user from before `accounts`. */
@@ -79,7 +79,7 @@ async function isSubId(
   if (typeof subIsId === 'boolean') return subIsId
   const ask = async () => withinSeconds(settings.callbackTimeoutSeconds, subIsId(sub))
   const answer: unknown = await ask().catch(failAs('subIsId failed'))
-  // Either guess would be for good: one orphans a user's data, and the other hands out an id.
+  // A guess could never be undone: one answer orphans a user's data, and the other hands out an id.
   if (typeof answer === 'boolean') return answer
   throw new StoreFailure('subIsId must give true or false')
 }

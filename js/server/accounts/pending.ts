@@ -3,11 +3,13 @@ import { idIn, PENDING, pendingName, readPendingName } from './row-format.js'
 import type { Rows } from './rows.js'
 
 /**
- * A `link` or a `close` is written before that step, and is named by the id alone, so retries share
- * it. A repeat has its due time in milliseconds and a random part: a run that began earlier must not
- * count for it. A deadline is the time by which the id's link or closing must have begun. Older
- * releases take it for a repeat, which does no harm. Each `closeGuest` has a row of its own, which it
- * removes if the id is no guest's. A repeat whose random part begins with `last` is the timed one.
+ * - `link` and `close` are written before that step begins. Retries share the row.
+ * - `guest-<random>` is written before `closeGuest` closes the id. Each call has its own row, so that
+ *   one which loses to a sign-up can remove it.
+ * - `<time>-<random>` is a repeat, which is due at that time in milliseconds. It is random so that a
+ *   run which began earlier can't remove it. `<time>-last-<random>` comes after `repeatAfterSeconds`.
+ * - `<time>-deadline` says by when the id's link or closing must have begun. Older releases take it
+ *   for a repeat, which does no harm.
  */
 type Reason = 'link' | 'close' | `guest-${string}` | `${number}-${string}`
 
@@ -62,7 +64,7 @@ export class PendingWork {
     return work
   }
 
-  /** Of callers that race, one gets `true`. */
+  /** If several callers race, exactly one gets `true`. */
   remove({ reason, id }: Work): Promise<boolean> {
     return this.rows.delete(pendingName(reason, id).name, PENDING)
   }

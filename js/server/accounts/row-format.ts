@@ -1,10 +1,10 @@
 // Later releases must read what this one stores, so these rows never change:
 //   login:<provider> <sub>   account:<id>             the login's account
 //   id:<id>                  login:<provider> <sub>   that login's account, or waiting to be merged into it
-//   id:<id>                  merged:<id>              absorbed by that account
+//   id:<id>                  merged:<id>              merged into that account
 //   id:<id>                  closed
 //   id:<id>                  login-of-guest:<id>      an anonymous user, waiting to be merged into that guest
-//   id:<id>                  adopted:<id>             absorbed by that guest, who may be merged in turn
+//   id:<id>                  adopted:<id>             merged into that guest, who may be merged in turn
 //   pending:<reason> <id>    pending                  the id is to be settled
 //   pending:<reason> #<hash> pending                  the same for an id that is too long for the name,
 //   long-id:<hash>           id:<id>                  which this row spells out
@@ -12,7 +12,7 @@
 //   closing:<id>             decided                  it has found none
 // guests/user-rows.ts has the rows that begin with `user:` and `day:`.
 // guests/pairing.ts has those that begin with `pairing:` and `pairing-list:`.
-// An account with a random id has no row of the second kind: no device can derive such an id.
+// An account with a random id has no `id:` row, since no device can derive such an id.
 import { addon } from '../../addon/binding.js'
 import { foldId } from '../../common/user-id.js'
 import { MAX_TEXT_LENGTH } from './stores/store.js'

@@ -13,7 +13,7 @@ function storeFailed(cause: unknown): never {
   return failAs(withCause('The account store failed', cause))(cause)
 }
 
-/** Every method rejects with a `StoreFailure`, or not at all. */
+/** Methods reject only with a `StoreFailure`. */
 export class Rows {
   readonly #store: AccountStore
   readonly #inTime: StoreDeadline
@@ -34,7 +34,7 @@ export class Rows {
     return this.readOwner(name, (owner) => owner)
   }
 
-  /** Saves each guest's request the promise of a further `then`. */
+  /** Takes `read` as an argument, because a further `then` would cost every guest's request a promise. */
   readOwner<Value>(name: string, read: (owner: string | undefined) => Value): Promise<Value> {
     return this.#find(name).then((row) => read(row && checkFormat(row).owner))
   }

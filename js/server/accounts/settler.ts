@@ -63,7 +63,7 @@ export class Settler {
       await settled
       if (!endFollowUps) return
       for (const ms of FOLLOW_UP_PAUSES_MS) {
-        // Up to a whole second of the clock, so that the requests of one id share their checks.
+        // The pause ends on a whole second of the clock, so that the requests of one id share their checks.
         await shutdown.pause(ms - (Date.now() % 1000), 'onOver')
         await this.#settleQuietly(id)
       }
@@ -90,7 +90,7 @@ export class Settler {
     })
   }
 
-  /** Makes up for the checks that the store failed. What they find is then pending work. */
+  /** Repeats the checks that failed because the store was down. What they find becomes pending work. */
   async retryChecks(): Promise<void> {
     const failed = [...this.#unchecked.keys()].filter((id) => !this.#runs.isRunning(id))
     await Promise.allSettled(failed.map((id) => this.#check(id)))
@@ -114,8 +114,8 @@ export class Settler {
     if (holder.kind === 'closed') cache.forgetAccount(id)
     const status = await ledger.statusOf(id, holder)
     if (!hasMoved(status)) return []
-    // The id's other sockets then end together, and share one more run. Those of an API key outlive
-    // a merge, so they are not told after each write.
+    // This ends the id's other sockets together, so they share one more call. An API key's sockets
+    // stay open after a merge, so the signal is sent once a minute, and not after each write.
     if (!this.#foundMoved.get(id, now())) onSpent(id)
     this.#foundMoved.set(id, true, now(), 60)
     if (!callbacks.canDelete && (holder.kind === 'closed' || (await ledger.isClosed(id)))) return []

@@ -88,7 +88,7 @@ export class Sweeper {
     }
     let workers = AT_ONCE
     const runWorker = async (): Promise<void> => {
-      // Each overdue call costs the sweep a worker. The last one lists what could not be tried.
+      // A worker stops for each callback that is overdue. The last worker lists the rest as failed.
       while (due.length > 0 && workers <= Math.max(1, queue.usablePlaces(AT_ONCE))) {
         const { chore } = due.pop()!
         const { id } = chore

@@ -26,7 +26,7 @@ export async function identifyAsker(
   // A page that only opens is a visit too.
   const result = (await settings.users?.enter(admitted, { isWrite: false })) ?? admitted
   if (result.code !== undefined && result.code !== 'revoked') return result
-  // A spent id is an answer, which tells it apart from one that `accept` or a revocation refuses.
+  // A page may learn that its id is spent. A guest whom `accept` or a revocation refuses stays refused.
   const isFree = (await accounts.ledger.holderOf(id)).kind === 'free'
   if (!result.ok) return isFree ? result : { device: id }
   const isKept = !isFree && (await accounts.takesSecret(id))

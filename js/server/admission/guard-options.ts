@@ -43,7 +43,7 @@ const RESERVED_HEADERS = ['authorization', 'cookie', 'sec-websocket-protocol']
 // An hour, which also catches milliseconds given by mistake.
 const LONGEST_RECHECK_SECONDS = 3600
 
-/** `GuardOptions` that have been checked, so that a route pays for that once. */
+/** `GuardOptions` that have been checked. A route checks them once, when it is set up. */
 export class Guard implements GuardOptions {
   readonly allow: readonly AuthMode[]
   readonly scopes: readonly string[]
@@ -53,7 +53,7 @@ export class Guard implements GuardOptions {
   readonly queryParam: string | undefined
   readonly writes: boolean | undefined
   readonly recheckSeconds: number
-  /** Of `requireAuth`. On such a route a refused cookie counts as none. */
+  /** Only `requireAuth` takes it. On such a route a refused cookie counts as none. */
   readonly optional: boolean
 
   constructor(
@@ -85,7 +85,7 @@ export class Guard implements GuardOptions {
 /** What a check knows besides the credential: the route's rules, and how the credential came. */
 export interface CheckContext {
   guard: Guard
-  /** From an address or a cookie, where no API key or service secret is taken. */
+  /** The credential came in a URL or a cookie, where no API key or service secret is taken. */
   isFromUrl?: boolean | undefined
   /** The account that the page says it shows, as an id or a tag. */
   shownAccount?: string | undefined

@@ -7,14 +7,14 @@ import type { Shutdown } from './shutdown.js'
 export interface Job {
   /** One job runs at a time for each key. */
   key: string
-  /** Whom it is for. Nobody gets more than half of the places. */
+  /** The account or guest that the job is for. One owner gets at most half of the places. */
   owner: string
   run(): Promise<void>
 }
 
-// Of the ten connections in pg's default pool.
+// pg's default pool has ten connections, so this leaves four to requests.
 const PLACES = 6
-// In deadlines, which makes 1, 4, 16 and 60 minutes by default.
+// Multiples of the time-out, which makes 1, 4, 16 and 60 minutes by default.
 const WAITS_FOR_EXTRA_PLACE = [12, 48, 192, 720]
 
 /** A job that outlasts its deadline is overdue: its caller gets an error, and it keeps its place. */
@@ -46,7 +46,7 @@ export class WorkQueue {
   }
 
   /**
-   * How many of so many places no overdue job holds. Jobs that hang for ever must not stop all work,
+   * How many of `places` are not held by an overdue job. Jobs that hang for ever must not stop all work,
    * so where they hold every place, one more opens after a wait that grows with their number.
    */
   usablePlaces(places: number, owner?: string): number {
@@ -106,7 +106,7 @@ export class WorkQueue {
 
 export const queueIsFull = (): Error => new Error('Too many earlier calls have not ended yet')
 
-/** Shares a run only among callers who waited for the same earlier one, so it begins after they all did. */
+/** Gives a run that begins after this call. Callers who wait for the same earlier run share the next. */
 export async function runAnew(runs: SharedWork<string>, key: string, work: () => Promise<void>) {
   await runs.idle(key)
   return runs.run(key, work)

@@ -58,7 +58,7 @@ export class UserRows {
     return Math.floor(this.now() / DAY_SECONDS)
   }
 
-  /** The row as this process last saw it. It may have moved on since, but never back. */
+  /** The row as this process last saw it. Its day may be out of date, but is never too late. */
   cached(id: string): UserRow | undefined {
     return this.#cache.get(id, 0)
   }

@@ -106,7 +106,7 @@ export interface Authenticator {
    */
   closeGuest(id: string): Promise<boolean>
   /**
-   * The account that absorbed this id, or else the id itself. Rejects if the store fails.
+   * The account that this id was merged into, or else the id itself. Rejects if the store fails.
    *
    * @example
    * const owner = await auth.resolveId(sharedLink.authorId)
