@@ -15,25 +15,38 @@ async function runOnOldest(...values) {
   const env = { ...process.env, NODE_TEST_CONTEXT: undefined }
   const hooked = ['--import', import.meta.resolve('./register.mjs'), ...values]
   const cwd = join(import.meta.dirname, '..')
-  const run = promisify(execFile)(process.execPath, hooked, { cwd, env })
+  const run = promisify(execFile)(process.execPath, hooked, { cwd, env, maxBuffer: 2 ** 26 })
   return (await run.catch(({ stdout, stderr }) => assert.fail(stdout + stderr))).stdout
 }
 
-test('the copy in use is the oldest that the docs claim', options, async () => {
-  const { version } = JSON.parse(read('./node_modules/better-auth/package.json'))
-  const [, claimed] = /better-auth (\S+) or later/.exec(read('../../../docs/reference/support.md'))
-  assert.equal(version, `${claimed}.0`)
+const versionIn = (folder) =>
+  JSON.parse(read(`${folder}/node_modules/better-auth/package.json`)).version
+
+test('the docs name the two versions that are tested', options, async () => {
+  const [oldest, newest] = [versionIn('.'), versionIn('../../..')]
+  const claim = `better-auth from ${oldest} and below 2.0. Tested on ${oldest} and ${newest}`
+  assert.ok(read('../../../docs/reference/support.md').includes(claim), claim)
   const script = "console.log(import.meta.resolve('better-auth/client'))"
   assert.match(await runOnOldest('--input-type=module', '-e', script), /oldest\/node_modules/)
 })
 
-for (const file of [
-  'client.test.mjs',
-  'session.test.mjs',
-  'magic-link.test.mjs',
-  'cookies.test.mjs',
-]) {
-  test(`${file} passes on it`, options, async () => {
-    assert.match(await runOnOldest('--test-reporter=tap', file), /^# pass [1-9]/m)
-  })
-}
+const NEEDS_NEWER = [
+  // The oldest has no such check.
+  'check of the schema still runs',
+  // It answers 200 when a hook has refused.
+  'a deletion that a hook refuses',
+  // It uses no transaction there, so a store that is down stops the reset itself.
+  'a reset by code that the store missed',
+]
+// These take most of the time.
+const ON_A_DATABASE = ['PGlite', 'PostgreSQL', 'SQLite', 'Kysely', 'Drizzle']
+
+test("the plugins' tests pass on the oldest version", options, async (t) => {
+  const skipped = [...NEEDS_NEWER, ...(process.env.OLDEST_TESTS === 'all' ? [] : ON_A_DATABASE)]
+  // A test also runs if its parent's name matches, so the root's must not.
+  const pattern = `--test-name-pattern=^(?!<root>|.*(${skipped.join('|')})).`
+  const report = await runOnOldest('--test-reporter=tap', pattern, 'oldest/suite.mjs')
+  const passed = Number(/^# pass (\d+)/m.exec(report)[1])
+  t.diagnostic(`${passed} tests passed`)
+  assert.ok(passed > 200)
+})
