@@ -149,7 +149,10 @@ test("inside a caller's transaction the row goes first, so a rollback closes not
   const user = await userWithChat(app)
   const remove = async (andThen) =>
     (await adapterOf(app)).transaction((inner) => inner.delete(byId(user.id)).then(andThen))
-  await assert.rejects(remove(() => Promise.reject(new Error('changed its mind'))))
+  await assert.rejects(
+    remove(() => Promise.reject(new Error('changed its mind'))),
+    /its mind/,
+  )
   await assertSignsIn(app, user)
   await remove(() => assert.deepEqual(app.calls, []))
   assert.deepEqual(app.calls, ['onClose'])

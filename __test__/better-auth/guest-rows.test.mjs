@@ -163,6 +163,29 @@ test('closing or deleting a guest deletes their data, and then their row', async
   }
 })
 
+test('a query that deletes unverified users spares guests, unless it names them', async (t) => {
+  const app = await startChatApp(t, kysely, VERIFYING)
+  const guests = [await app.newGuest(), await signUp(app, { device: await app.newGuest() })]
+  const { adapter } = await app.auth.$context
+  const chats = () => Promise.all(guests.map(app.chatsOf))
+  const unverified = { field: 'emailVerified', value: false }
+  const deleteWhere = (...where) => adapter.deleteMany({ model: 'user', where })
+  assert.deepEqual([await deleteWhere(unverified), await deleteWhere(unverified)], [1, 0])
+  assert.deepEqual(await chats(), [1, 1])
+  assert.equal(await deleteWhere(unverified, { field: 'isAnonymous', value: true }), 2)
+  assert.deepEqual(await chats(), [0, 0])
+})
+
+test("with onCreate alone, a merge deletes the guest's password too", async (t) => {
+  let passwords
+  const onMerge = async () => (passwords = await app.rows('account'))
+  const app = await startWithAccounts(t, { ...VERIFYING, accounts: { onCreate() {}, onMerge } })
+  const [account, typo] = [await signUp(app, { route: 'e-mail OTP' }), await signUp(app)]
+  assert.equal((await app.rows('account')).length, 1)
+  await app.link(account.browser, typo)
+  assert.deepEqual(passwords, [])
+})
+
 test('a banned guest is refused, and has not signed up', async (t) => {
   const events = []
   const app = await startWithAccounts(t, { ...GUEST_USERS, onEvent: (event) => events.push(event) })

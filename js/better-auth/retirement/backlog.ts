@@ -80,7 +80,7 @@ export class Backlog {
     const { context, database } = this.storage
     const user = await findUser(database, userId)
     const isGuest = Boolean(user?.isAnonymous) && hasGuestUsers(context)
-    let isClosed = false
+    let isClosed: boolean
     try {
       isClosed = await this.ids.close(userId)
       // Whoever closed the id before may still be in `onClose`, or it may have failed.

@@ -66,7 +66,7 @@ export class Deletion {
     const { accounts } = this
     const { database } = connection
     if (!accounts) return database[method](query)
-    const users = await findAll<StoredUser>(database, query)
+    const users = await this.#usersToDelete(database, query)
     // Of several matches, the other two methods may delete only one.
     const deletesAll = method === 'deleteMany' || users.length === 1
     const hasGuests = hasGuestUsers(this.storage.context)
@@ -90,6 +90,14 @@ export class Deletion {
       await this.#deleteThenClose(accounts, connection, [user], write)
     }
     return { delete: undefined, deleteMany: users.length, consumeOne: users[0] ?? null }[method]
+  }
+
+  /** A guest's address is never verified, but a job that removes unverified sign-ups doesn't mean them. */
+  async #usersToDelete(database: Database, query: Query): Promise<StoredUser[]> {
+    const users = await findAll<StoredUser>(database, query)
+    const asksAbout = (name: string) => query.where?.some(({ field }) => field === name)
+    if (!asksAbout('emailVerified') || asksAbout('isAnonymous')) return users
+    return users.filter((user) => !isGuestRow(this.storage.context, user))
   }
 
   async #giveBackToGuest({ backlog }: Accounts, connection: Connection, user: StoredUser) {
