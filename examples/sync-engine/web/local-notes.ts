@@ -40,7 +40,10 @@ export function compare(document: Doc, onServer: string[]): Unsynced {
 }
 
 /** Reads from the database, where closed tabs' notes are too. */
-async function withStored<Result>(id: string, use: (stored: IndexeddbPersistence) => Result) {
+async function withStored<Result>(
+  id: string,
+  use: (stored: IndexeddbPersistence) => Result | Promise<Result>,
+): Promise<Result> {
   const stored = await new IndexeddbPersistence(databaseOf(id), new Doc()).whenSynced
   const result = await use(stored)
   await stored.destroy()

@@ -2,7 +2,7 @@
 import { Zero, type MutatorResult, type ZeroOptions } from '@rocicorp/zero'
 import type { LocalNotes } from '../../shared/offline-notes/notebook.js'
 import { PlainError } from '../../shared/web/plain-words.js'
-import { mutators, queries, schema } from '../schema.mjs'
+import { mutators, queries, schema, type NoteRow } from '../schema.mjs'
 
 declare const SYNC_URL: string
 
@@ -50,16 +50,24 @@ async function readStored(id: string) {
   return read(zero).finally(() => zero.close())
 }
 
+const statesOf = (notes: NoteRow[]) => new Map(notes.map(({ id, pending }) => [id, pending]))
+
 /** Zero stores a change up to two seconds late, does not say when, and drops it if closed first. */
 async function isStoredSoon(zero: Zero): Promise<boolean> {
   for (let check = 0; check < STORE_CHECKS; check++) {
-    const stored = await readStored(zero.userID!)
-    const states = new Map(stored.map(({ id, pending }) => [id, pending]))
+    const states = statesOf(await readStored(zero.userID!))
     const shown = await zero.run(queries.notes())
     if (shown.every(({ id, pending }) => states.get(id) === pending)) return true
     await new Promise((resolve) => setTimeout(resolve, STORE_CHECK_MS))
   }
   return false
+}
+
+/** Whether another tab has stored a change that `zero` neither shows nor sends. */
+export async function isBehind(zero: Zero): Promise<boolean> {
+  const stored = await readStored(zero.userID!)
+  const states = statesOf(await zero.run(queries.notes()))
+  return stored.some(({ id, pending }) => pending && states.get(id) !== pending)
 }
 
 export async function applied({ client }: MutatorResult): Promise<void> {

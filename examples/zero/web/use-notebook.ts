@@ -2,11 +2,12 @@ import { useEffect, useState } from 'react'
 import type { Notebook } from '../../shared/offline-notes/notebook.js'
 import { mutators, queries, type NoteRow } from '../schema.mjs'
 import { authorize } from './account.js'
-import { applied, closeNotes, openNotes } from './local-notes.js'
+import { applied, closeNotes, drain, isBehind, openNotes, openZero } from './local-notes.js'
 
 export function useNotebook(id: string): Notebook {
   const [rows, setRows] = useState<readonly NoteRow[]>()
   const [isConnected, setIsConnected] = useState(false)
+  const [isCatchingUp, setIsCatchingUp] = useState(true)
 
   useEffect(() => {
     const zero = authorize(openNotes(id), id)
@@ -15,7 +16,23 @@ export function useNotebook(id: string): Notebook {
     return () => void closeNotes(id)
   }, [id])
 
-  const hasPending = rows?.some(({ pending }) => pending)
+  // A Zero that is connecting or connected does not read what a closed tab has queued. A new one does.
+  useEffect(() => {
+    if (!isConnected) return
+    async function sendOtherTabsQueue(): Promise<void> {
+      if (await isBehind(openNotes(id))) {
+        setIsCatchingUp(true)
+        await drain(authorize(openZero(id), id))
+      }
+      setIsCatchingUp(false)
+    }
+    const catchUp = () => void sendOtherTabsQueue().catch(console.warn)
+    catchUp()
+    addEventListener('focus', catchUp)
+    return () => removeEventListener('focus', catchUp)
+  }, [id, isConnected])
+
+  const hasPending = isCatchingUp || rows?.some(({ pending }) => pending)
   return {
     notes: rows?.filter(({ pending }) => pending !== 'remove'),
     sync: !isConnected ? 'offline' : hasPending ? 'syncing' : 'synced',
