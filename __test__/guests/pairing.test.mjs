@@ -1,7 +1,10 @@
 // The link route's part of `guests.pairing`. client/session/pairing.test.mjs has the page's.
 import assert from 'node:assert/strict'
 import { test } from 'node:test'
+import { Hono } from 'hono'
 import { generateSecret as randomText } from 'local-first-identity'
+import { linkAccount } from 'local-first-identity/hono'
+import { cookieToken } from '../cookies/support.mjs'
 import {
   emptyStore,
   intercept,
@@ -182,4 +185,27 @@ test('without the option, both requests are ignored', async () => {
   const made = await server.create(device)
   assert.deepEqual([made.pairing, (await server.redeem(made)).pairing], [undefined, undefined])
   assert.deepEqual([made.status, await server.rowsOf(device)], [200, []])
+})
+
+test("on Hono, admit gets the context, and a backup's three cookies all arrive", async () => {
+  const contexts = []
+  const admit = ({ request }) => (contexts.push(request.req.path), true)
+  const server = start({ guests: { admit }, cookies: { backup: true } })
+  const app = new Hono().use('/link', linkAccount(server.auth))
+  const device = newDevice()
+  const headers = { authorization: `Bearer ${server.tokenOf(device)}` }
+  const post = (fields) =>
+    app.request('/link', {
+      method: 'POST',
+      headers,
+      body: JSON.stringify({ link: false, ...fields }),
+    })
+  await post({ createPairing: { claim: randomText(), share: randomText() } })
+  assert.deepEqual(contexts, ['/link'])
+
+  const response = await post({
+    cookieToken: cookieToken(device, 60, { now: server.time.now }),
+    backup: { secret: device.secret, path: '/link' },
+  })
+  assert.equal(response.headers.getSetCookie().length, 3)
 })
