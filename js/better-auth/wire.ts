@@ -14,7 +14,7 @@ export const ADOPT_FIELD = 'localFirstAdopt'
 
 export const ADOPT_PATH = '/local-first-identity/adopt'
 
-/** A cookie that the page can read. It holds when the session began, or `SIGNED_OUT`. */
+/** A cookie that the page can read. Its value is the time at which the session began, or `SIGNED_OUT`. */
 export const markerCookie = (appId: string): string => `${cookiePrefix(appId)}.login`
 
 export const SIGNED_OUT = 'out'

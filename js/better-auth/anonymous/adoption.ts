@@ -49,8 +49,8 @@ export async function wantsAdoption(ctx: GenericEndpointContext): Promise<boolea
 }
 
 /**
- * Another site could otherwise post its own guest's proof with the visitor's cookie, and so get their
- * data. An app can turn BetterAuth's check off, and `auth.api` never makes it.
+ * Another site could post its own guest's proof with the visitor's cookie, and so get their data.
+ * BetterAuth's own check is not enough: an app can turn it off, and `auth.api` skips it.
  */
 function isFromOwnPage({ headers, context }: GenericEndpointContext): boolean {
   const [origin, site] = [headers?.get('origin'), headers?.get('sec-fetch-site')]
@@ -68,8 +68,8 @@ async function adopt(ctx: GenericEndpointContext, guest: string): Promise<boolea
       const update = { isAnonymous: true }
       await storage.database.updateMany({ ...byField('user', 'id', user.id), update })
     }
-    if (!(await orUnavailable(ctx.context, accounts!.ids.adoptAnonymous(user.id, guest))))
-      return false
+    const adoption = accounts!.ids.adoptAnonymous(user.id, guest)
+    if (!(await orUnavailable(ctx.context, adoption))) return false
     // The session ends only once the adoption is stored, so that after a crash it can be tried again.
     await ctx.context.internalAdapter.deleteUserSessions(user.id)
   }

@@ -1,4 +1,4 @@
-// A BetterAuth client as a session's provider.
+// Lets a BetterAuth client serve as a session's provider.
 import type { BetterAuthClientPlugin } from 'better-auth/client'
 import { readProviderToken } from '../../client/provider-token.js'
 import { systemClock } from '../../common/options.js'
@@ -14,7 +14,7 @@ export const OWN_CALL = Symbol('own call')
 // How long an answer is reused, and so how late an expiry or a sign-in elsewhere may be noticed.
 const KEEP_SECONDS = 60
 
-// How long requests share a call that has not answered yet. It may hang.
+// Requests share a call that has not answered yet for only this long, since it may hang.
 const SHARE_SECONDS = 5
 
 interface TokenRequest {
@@ -30,9 +30,9 @@ export class BetterAuthProvider implements SessionProvider {
   markerName = ''
   /** That cookie, as it was for the latest call that has answered. */
   private marker: string | undefined
-  /** The token that it gave. */
+  /** The token that this call gave. */
   private token: string | undefined
-  /** Whose token that call gave, or `null`. One that is under way may be out of date already. */
+  /** The user of that token, or `null` if the call gave none. */
   private userId: unknown
   private last: TokenRequest | undefined
 
@@ -51,7 +51,7 @@ export class BetterAuthProvider implements SessionProvider {
     }
     const token = this.fetchToken().then((answer) => {
       const jwt = readProviderToken('BetterAuth', answer)
-      // By its life and not its `exp`, since this device's clock may be wrong.
+      // This goes by the token's lifetime and not its `exp`, since this device's clock may be wrong.
       const life = Number(jwt?.claims.exp) - Number(jwt?.claims.iat)
       call.keepSeconds = Math.min(life / 2 || Infinity, KEEP_SECONDS)
       this.userId = jwt && jwt.claims.sub
@@ -105,12 +105,12 @@ export class BetterAuthProvider implements SessionProvider {
     const onResponse = (context: { response: Response }) => void (response = context.response)
     try {
       const session = await this.call(`/get-session?${TOKEN_FIELD}=1`, { onResponse })
-      // Before the token is given out, since the link that follows it spends the guest's id.
+      // This comes before the token is given out, since the link that follows it spends the guest's id.
       if (Object(session)[ADOPT_FIELD]) await this.adoptAnonymousUser()
       // The field is our server plugin's. The header may be turned off, or hidden by CORS.
       const token = Object(session)[TOKEN_FIELD] ?? response?.headers.get(JWT_HEADER)
       if (token || session == null) return token ?? null
-      // Such as the app's own page, from a server that has no BetterAuth at this address.
+      // A server that has no BetterAuth at this address may answer with the app's own page.
       if (typeof session === 'string') throw new Error('BetterAuth did not answer /get-session')
     } catch (error) {
       if (response?.status !== 404) throw error
@@ -135,7 +135,7 @@ export class BetterAuthProvider implements SessionProvider {
   }
 }
 
-/** Empty where there is none, or no cookies can be read. */
+/** Gives an empty string if there is no marker, or cookies can't be read. */
 function readMarker(name: string): string {
   try {
     const valueOf = (key: string) => `; ${document.cookie}`.split(`; ${key}=`)[1]?.split(';')[0]

@@ -1,4 +1,4 @@
-// Tells a session of each way in and out that a BetterAuth client takes.
+// Tells a session of each sign-in and sign-out that a BetterAuth client makes.
 import type { LocalFirstSession } from '../../client/session/types.js'
 import { invalidOption } from '../../common/options.js'
 import {
@@ -33,12 +33,12 @@ export function connectSession(session: LocalFirstSession, audience: string) {
     provider = new BetterAuthProvider($fetch, $store, () => control.guestProof(audience))
     control = (session as LocalFirstSession & Connectable)[CONNECT](provider)
     provider.markerName = markerCookie(control.appId)
-    // So that a page which sends no request of its own still links after a server action.
+    // With this, a page links after a server action even if it sends no request of its own.
     const { cookieStore } = globalThis as { cookieStore?: EventTarget }
     cookieStore?.addEventListener('change', () => {
       if (provider.isBehind()) $store.notify('$sessionSignal')
     })
-    // For sign-ins that end outside this client's calls, as in a pop-up or in Expo's browser.
+    // This catches sign-ins that end outside this client's calls, as in a pop-up or in Expo's browser.
     $store.atoms.$sessionSignal?.listen(() => void changed())
     return {}
   }
@@ -62,7 +62,7 @@ export function connectSession(session: LocalFirstSession, audience: string) {
     id: `${PLUGIN_ID}-session`,
     name: `${PLUGIN_ID}-session`,
     async init(url, options = {}) {
-      // Should `session.fetch` be the global one: a sign-in needs no token, and can't wait for one.
+      // An app may have made `session.fetch` the global one, and a sign-in must not wait for a token.
       const request: Marked = Object.assign(options, { [PLAIN_FETCH]: true }) as Marked
       // A retry comes with the options as they were left here.
       if (request[OWN_CALL] || request[PATH]) return { url, options }
@@ -74,11 +74,11 @@ export function connectSession(session: LocalFirstSession, audience: string) {
       return { url, options }
     },
     hooks: {
-      // Before the app's own `onSuccess`, which may call the API.
+      // This runs before the app's own `onSuccess`, which may call the API.
       onResponse({ request }) {
         if (mayChangeUser(request)) provider.invalidate()
       },
-      // After it, since it may be what stores a bearer token.
+      // This runs after the app's `onSuccess`, which may be what stores a bearer token.
       async onSuccess({ request, data }) {
         const path = (request as Marked)[PATH] ?? ''
         const hasChanged = isRoute('givesSession', path) && provider.showsAnotherUser(data)

@@ -5,8 +5,9 @@ import type { AuthContext } from 'better-auth'
 import type { Database, Query, StoredUser } from '../common/database.js'
 
 /**
- * `replaceable`: the id's holder may sign up again. `unused`: nobody has signed in. `banned`: a ban
- * spent the id before anybody had, which BetterAuth forgets when the ban ends.
+ * - `replaceable`: the guest who has this id may sign up again.
+ * - `unused`: nobody has signed in as this user.
+ * - `banned`: a ban spent the id before the first sign-in. BetterAuth forgets a ban when it ends.
  */
 export type Mark = 'replaceable' | 'unused' | 'banned'
 
@@ -18,7 +19,7 @@ interface MarkStore {
 }
 
 export interface Marks extends MarkStore {
-  /** Whether the user is known to have had no session. Without an `authenticator`, only one mark is put. */
+  /** Whether the user is known to have had no session. Without an `authenticator`, only `replaceable` says so. */
   isUnused(id: string): Promise<boolean>
   wasBanned(user: StoredUser): Promise<boolean>
   clear(id: string): Promise<void>
@@ -74,7 +75,7 @@ function markStore({ tables, secondaryStorage }: AuthContext, database: Database
       take: async (mark, id) => Boolean(await secondaryStorage.getAndDelete(keyOf(mark, id))),
     }
   }
-  // By the value too, since a phone code may have been stored under such a name by an earlier release.
+  // The value must match too, since a phone code may have been stored under such a name by an earlier release.
   const row = (mark: Mark, id: string): Query => ({
     model: 'verification',
     where: [

@@ -1,4 +1,4 @@
-// BetterAuth's JWT, with what the API must know before it links a device to it.
+// Adds to BetterAuth's JWT whether it is an impersonation's or an anonymous user's. Neither may link a device.
 import type { AuthContext, GenericEndpointContext } from 'better-auth'
 import * as jwt from 'better-auth/plugins/jwt'
 import { isAnonymous } from '../anonymous/detect.js'
@@ -18,7 +18,7 @@ export const originOf = ({ options: { baseURL } }: AuthContext): string | undefi
 export const issuerOf = (context: AuthContext): string | undefined =>
   jwtOptions(context)?.jwt?.issuer ?? originOf(context)
 
-/** The JWT of the call's session. `signed` is the `jwt` plugin's own, which serves if it lacks no claim. */
+/** Gives the session's JWT. `signed` is the `jwt` plugin's own, which is reused if we add no claim. */
 export async function sessionToken(
   ctx: GenericEndpointContext,
   signedIn: SignedIn,

@@ -1,4 +1,4 @@
-// From BetterAuth's session cookie to its JWT, for the authenticator's `cookies` option.
+// Turns BetterAuth's session cookie into its JWT, for the authenticator's `cookies` option.
 import type { AuthContext, GenericEndpointContext } from 'better-auth'
 import * as api from 'better-auth/api'
 import { readProviderToken } from '../../client/provider-token.js'
@@ -10,7 +10,7 @@ import { PLUGIN_ID } from '../wire.js'
 
 type FindLogin = (headers: Headers) => Promise<string | null>
 
-// How late a change in what `definePayload` reads elsewhere may show.
+// A token is reused this long, so a change in other data that `definePayload` reads shows this late.
 const KEEP_SECONDS = 60
 const MAX_TOKENS = 5_000
 
@@ -34,12 +34,12 @@ export function connectCookies(cookies: Pick<Cookies, 'setLogin'>) {
 const missingJwt = () => invalidOption("The cookies option needs BetterAuth's jwt() plugin")
 
 function loginFinder(context: AuthContext): LoginSource {
-  // Without its prefix, which may depend on the request.
+  // The prefix is dropped, since whether the cookie has it may depend on the request.
   const cookieName = context.authCookies.sessionToken.name.replace(/^__Secure-/, '')
   let find: FindLogin | undefined
   return (cookie, headers) => {
     if (!cookie.includes(`${cookieName}=`)) return null
-    // Not sooner, since BetterAuth completes its context after the plugins have started.
+    // The endpoint is made at first use, since BetterAuth completes its context after the plugins have started.
     return (find ??= asEndpoint(context))(headers())
   }
 }
@@ -73,7 +73,7 @@ function asEndpoint(context: AuthContext): FindLogin {
 function tokenCache(): (ctx: GenericEndpointContext, signedIn: SignedIn) => Promise<string> {
   const tokens = new ExpiringCache<string>(MAX_TOKENS)
   return async (ctx, signedIn) => {
-    // All that a token is made from, so that a changed user gets a new one.
+    // The key holds all that a token is made from, so that a changed user gets a new token.
     const key = JSON.stringify([
       ctx.context.baseURL,
       { ...signedIn.session, token: 0 },

@@ -1,5 +1,5 @@
 // Tells the page of a sign-in or a sign-out that it did not make itself, as in a server action.
-// It can't see BetterAuth's own cookie, and could not tell a sign-out from an expiry by it either.
+// The page can't read BetterAuth's own cookie, which wouldn't tell a sign-out from an expiry anyway.
 import * as api from 'better-auth/api'
 import * as cookies from 'better-auth/cookies'
 import type { AfterRoute } from '../keep-id/proof.js'
@@ -17,7 +17,7 @@ export async function updateMarker(ctx: AfterRoute, appId: string): Promise<void
   let value: string | undefined
   if (newSession) value = beginning(newSession)
   else if (await hasLeft(ctx)) value = SIGNED_OUT
-  // A sign-in that passed these hooks by must not make its expiry look like a sign-out.
+  // After a sign-in that skipped these hooks, the old value would make an expiry look like a sign-out.
   else if (session && ctx.getCookie(name) === SIGNED_OUT) value = beginning(session)
   if (value === undefined) return
 
@@ -31,7 +31,7 @@ const beginning = ({ session }: { session: { createdAt: Date } }): string =>
 
 async function hasLeft({ path, context }: AfterRoute): Promise<boolean> {
   const { returned, responseHeaders, authCookies, session, internalAdapter } = context
-  // A redirect is thrown too.
+  // BetterAuth throws a redirect as an error too, so the status decides.
   if (!isRoute('maySignOut', path) || (api.isAPIError(returned) && returned.statusCode >= 400))
     return false
   const set = cookies.parseSetCookieHeader(responseHeaders?.get('set-cookie') ?? '')

@@ -97,7 +97,7 @@ export class Accounts {
   }
 
   /** Whether an id that a provider chose for a login is open, and no other login's. */
-  async mayAdopt(login: string, id: string): Promise<boolean> {
+  async mayOpenWithId(login: string, id: string): Promise<boolean> {
     // Service secrets have these ids, and no rows.
     if (id.startsWith('service:')) return false
     // In this order: a closing marks the id first, and removes the login's row afterwards.
@@ -106,8 +106,8 @@ export class Accounts {
   }
 
   /** Opens an account under an id that the provider chose. Gives undefined if that id is spent. */
-  async adopt(login: string, id: string): Promise<string | undefined> {
-    if (!(await this.mayAdopt(login, id)) || !(await this.claim(login, id))) return undefined
+  async openWithId(login: string, id: string): Promise<string | undefined> {
+    if (!(await this.mayOpenWithId(login, id)) || !(await this.claim(login, id))) return undefined
     return this.#addLogin(login, id)
   }
 

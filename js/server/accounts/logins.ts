@@ -61,8 +61,8 @@ export async function findAccount(
       return reject('invalid-claims', "Token's user id is too long to be an account's id")
     }
     // An admin who looks at a sign-up that was never finished must not retire its guest's secret.
-    if (!isImpersonation(token)) account = await accounts.adopt(login, sub)
-    else if (await accounts.mayAdopt(login, sub)) account = sub
+    if (!isImpersonation(token)) account = await accounts.openWithId(login, sub)
+    else if (await accounts.mayOpenWithId(login, sub)) account = sub
     if (account === undefined)
       return reject('revoked', "This user's id is closed, or is someone else's")
   }

@@ -57,7 +57,7 @@ export function signUpIds(
 
   async function spend(id: string): Promise<boolean> {
     const login = loginName(provider, id)
-    return ((await accounts.find(login)) ?? (await accounts.adopt(login, id))) !== undefined
+    return ((await accounts.find(login)) ?? (await accounts.openWithId(login, id))) !== undefined
   }
 
   return {
