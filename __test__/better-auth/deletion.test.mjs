@@ -4,7 +4,7 @@ import { test } from 'node:test'
 import { postgresUserData } from 'local-first-identity/server'
 import { importUser, signIn, signInAdmin, signUp, startWithAccounts } from './support/accounts.mjs'
 import { PASSWORD } from './support/app.mjs'
-import { ADAPTERS, onlyOn, startChatApp } from './support/foreign-keys.mjs'
+import { ADAPTERS, runsOn, startChatApp } from './support/foreign-keys.mjs'
 
 const byId = (id) => ({ model: 'user', where: [{ field: 'id', value: id }] })
 const adapterOf = async (app) => (await app.auth.$context).adapter
@@ -39,7 +39,7 @@ for (const [at, [name, adapter]] of ADAPTERS.entries()) {
   // Each adapter, and each setting of transactions, runs once with the option and once without.
   const guestUsers = at === 0 || at === 3
   const options = { onDelete: 'no action', pluginOptions: { guestUsers } }
-  const slow = onlyOn(/^Kysely without/, name)
+  const runsLongTests = runsOn(/^Kysely without/, name)
 
   test(`a deletion on ${name}, ${guestUsers ? 'with' : 'without'} guestUsers`, async (t) => {
     let [steps, agrees, onClose] = [[], true]
@@ -114,24 +114,21 @@ for (const [at, [name, adapter]] of ADAPTERS.entries()) {
       }
     })
 
-    await t.test(
-      'is finished by a sweep, or has closed nothing, after any crash',
-      slow,
-      async () => {
-        for (let [writes, hasCrashed] = [0, true]; hasCrashed; writes++) {
-          const user = await userWithChat(app)
-          hasCrashed = await app.crashAfter(writes, () => bySelf(app, user))
-          await app.authenticator.finishPending()
-          if (!(await app.rowOf(user))) await assertDeleted(app, user, `${writes} writes`)
-          else {
-            // Without transactions BetterAuth may have deleted the password, but a code still works.
-            const { browser } = await signUp(app, { route: 'e-mail OTP', email: user.email })
-            const left = [hasCrashed, await app.asUser(browser), await app.chatsOf(user)]
-            assert.deepEqual(left, [true, user.id, 1], `${writes} writes`)
-          }
+    if (!runsLongTests) return
+    await t.test('is finished by a sweep, or has closed nothing, after any crash', async () => {
+      for (let [writes, hasCrashed] = [0, true]; hasCrashed; writes++) {
+        const user = await userWithChat(app)
+        hasCrashed = await app.crashAfter(writes, () => bySelf(app, user))
+        await app.authenticator.finishPending()
+        if (!(await app.rowOf(user))) await assertDeleted(app, user, `${writes} writes`)
+        else {
+          // Without transactions BetterAuth may have deleted the password, but a code still works.
+          const { browser } = await signUp(app, { route: 'e-mail OTP', email: user.email })
+          const left = [hasCrashed, await app.asUser(browser), await app.chatsOf(user)]
+          assert.deepEqual(left, [true, user.id, 1], `${writes} writes`)
         }
-      },
-    )
+      }
+    })
   })
 
   test(`with nothing to delete the data, the user keeps their password on ${name}`, async (t) => {

@@ -49,10 +49,8 @@ export const ADAPTERS = Object.entries({
   'Drizzle without transactions': drizzled(false),
 })
 
-/** Options for a long test, which by default runs only on the adapters whose name matches. */
-export const onlyOn = (pattern, name) => ({
-  skip: process.env.ADAPTER_TESTS !== 'all' && !pattern.test(name) && 'set ADAPTER_TESTS=all',
-})
+/** Whether to define a long test. By default it runs only on the adapters whose name matches. */
+export const runsOn = (pattern, name) => process.env.ADAPTER_TESTS === 'all' || pattern.test(name)
 
 // A sequence is not rolled back. Once it has passed zero, no write gets through, as after a crash.
 const FUSE = `
