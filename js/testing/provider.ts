@@ -90,10 +90,15 @@ function readOptions(options: TestSignInOptions) {
   return { sub: checkText('sub', sub), guest, claims }
 }
 
-const NOT_LISTED: readonly Rejection['code'][] = ['invalid-issuer', 'unknown-key']
+const NOT_LISTED = '. Is this test provider in its providers?'
+const HINTS: Partial<Record<Rejection['code'], string>> = {
+  'invalid-issuer': NOT_LISTED,
+  'unknown-key': NOT_LISTED,
+  'store-unavailable': '. The cause has gone to onEvent, or else to the console',
+}
 
 function refused({ code, error }: Rejection): Error {
-  const hint = NOT_LISTED.includes(code) ? '. Is this test provider in its providers?' : ''
+  const hint = HINTS[code] ?? ''
   return Object.assign(new Error(`The authenticator refused the sign-in: ${error}${hint}`), {
     code,
   })
