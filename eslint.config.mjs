@@ -16,7 +16,12 @@ export default defineConfig(
   },
   {
     files: ['js/**'],
-    ignores: ['js/cli/**', 'js/client/crypto/noble.ts', 'js/client/phrase/libraries.ts'],
+    ignores: [
+      'js/cli/**',
+      'js/client/crypto/noble.ts',
+      'js/client/pairing/cipher.ts',
+      'js/client/phrase/libraries.ts',
+    ],
     rules: {
       '@typescript-eslint/no-restricted-imports': [
         'error',

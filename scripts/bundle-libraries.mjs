@@ -20,6 +20,7 @@ function licenceNotice(folder) {
 const FOR_JEST = {
   // These import ES modules, so they get a copy of them.
   'crypto/noble': { bundle: true },
+  'pairing/cipher': { bundle: true },
   'phrase/libraries': { bundle: true },
   // tsc keeps `import()` in CommonJS, where Jest runs it only behind a flag.
   'crypto/web-crypto': { supported: { 'dynamic-import': false } },

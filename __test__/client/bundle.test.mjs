@@ -30,11 +30,11 @@ test('the entries export the settled names and no others', () => {
 })
 
 // For the browser platform, esbuild fails on a Node built-in or the addon.
-test('the whole client is at most 41 kB gzipped, with the word list', async (t) => {
+test('the whole client is at most 46 kB gzipped, with the word list', async (t) => {
   const code = await minified('*')
   t.diagnostic(`${gzippedSize(code)} bytes`)
   assert.ok(hasWordList(code))
-  assert.ok(gzippedSize(code) <= 41_000)
+  assert.ok(gzippedSize(code) <= 46_000)
   assert.equal(/(?<![.\w])(Buffer\.|process\.|require\()/.exec(code)?.[0], undefined)
 })
 

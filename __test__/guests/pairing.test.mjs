@@ -15,12 +15,14 @@ import {
   STORES,
 } from './support.mjs'
 
+const randomCiphertext = () => randomText() + randomText().slice(0, 21)
+
 function start({ guests, ...options } = {}) {
   const server = startServer({ guests: { pairing: true, ...guests }, ...options })
   const { auth, world } = server
   return {
     ...server,
-    async create(who, fields = { claim: randomText(), share: randomText() }) {
+    async create(who, fields = { claim: randomText(), ciphertext: randomCiphertext() }) {
       const body = { link: false, createPairing: fields }
       const answer = await postToLink(auth, body, who && (await server.tokenOf(who)))
       return { ...answer, ...fields, id: who?.id }
@@ -48,11 +50,11 @@ test('a pairing is stored in this format, is given out once, and then leaves no 
   assert.deepEqual([made.status, made.pairing], [200, { expiresAt }])
 
   const [own, listed, ...others] = await server.rowsOf(device)
-  assert.match(own.owner, new RegExp(`^${expiresAt} [\\da-f-]{36} [\\w-]+ ${made.share}$`))
+  assert.match(own.owner, new RegExp(`^${expiresAt} [\\da-f-]{36} [\\w-]+ ${made.ciphertext}$`))
   assert.ok(!own.owner.includes(made.claim))
   assert.deepEqual([listed.name, others], [`pairing-list:${device.id} ${own.owner}`, []])
 
-  assert.deepEqual((await server.redeem(made)).pairing, { share: made.share })
+  assert.deepEqual((await server.redeem(made)).pairing, { ciphertext: made.ciphertext })
   assert.deepEqual(await server.redeem(made), BAD_CODE)
   assert.deepEqual(await server.rowsOf(device), [])
 })
@@ -89,7 +91,7 @@ test("a new code ends the guest's last one, also where the same request comes ma
   const server = start()
   const device = newDevice()
   const first = await server.create(device)
-  const fields = { claim: randomText(), share: randomText() }
+  const fields = { claim: randomText(), ciphertext: randomCiphertext() }
   const repeats = await Promise.all(Array.from({ length: 10 }, () => server.create(device, fields)))
   assert.ok(repeats.some(({ status }) => status === 200))
   assert.equal((await server.rowsOf(device)).length, 2)
@@ -129,7 +131,7 @@ test('no token, a login and bad fields make no pairing', async () => {
   const device = newDevice()
   assert.equal((await server.create(undefined)).code, 'missing-token')
   assert.equal((await server.create('alice')).code, 'mode-not-allowed')
-  for (const fields of [null, {}, { claim: randomText(), share: `${randomText()} x` }]) {
+  for (const fields of [null, {}, { claim: randomText(), ciphertext: `${randomCiphertext()} x` }]) {
     assert.equal((await server.create(device, fields)).code, 'malformed-token')
   }
   assert.deepEqual(await server.rowsOf(device), [])
@@ -148,7 +150,7 @@ test('the table holds at most 1,000 pairings, and new ones clear expired ones aw
   const server = start()
   const [first, late] = [newDevice(), newDevice()]
   for (let count = 0; count < 999; count++) {
-    const name = `pairing-list:${crypto.randomUUID()} ${server.time.now + 300} nonce hash share`
+    const name = `pairing-list:${crypto.randomUUID()} ${server.time.now + 300} nonce hash ciphertext`
     await server.store.insert({ name, owner: 'pairings', format: 1 })
   }
   assert.equal((await server.create(first)).status, 200)
@@ -200,7 +202,7 @@ test("on Hono, admit gets the context, and a backup's three cookies all arrive",
       headers,
       body: JSON.stringify({ link: false, ...fields }),
     })
-  await post({ createPairing: { claim: randomText(), share: randomText() } })
+  await post({ createPairing: { claim: randomText(), ciphertext: randomCiphertext() } })
   assert.deepEqual(contexts, ['/link'])
 
   const response = await post({

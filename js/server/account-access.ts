@@ -56,10 +56,10 @@ function createPairingAccess(
       : shutdown.run(work).catch((error: unknown) => refuseFailure(config.report, error))
   accounts.extend({ listChores: () => pairings.listChores() })
   return {
-    async create(token, claim, share, request) {
+    async create(token, claim, ciphertext, request) {
       const admitted = await admit(await reader.identify(token), { guard }, config)
       const guest = await users!.enter(admitted, { isWrite: true, request })
-      return guest.ok ? run(() => pairings.create(guest.id, claim, share)) : guest
+      return guest.ok ? run(() => pairings.create(guest.id, claim, ciphertext)) : guest
     },
     redeem: (id, claim) => run(() => pairings.redeem(id, claim)),
   }

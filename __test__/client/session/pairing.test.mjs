@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict'
-import { createHash } from 'node:crypto'
+import { createCipheriv, createHash } from 'node:crypto'
 import { test } from 'node:test'
 import { createPairingCode, redeemPairingCode } from 'local-first-identity/client'
 import {
@@ -37,7 +37,7 @@ test('a code makes a second device the same guest, once', async () => {
   isUnchanged(third)
 })
 
-test('a code has this format, and the server sees neither the secret nor the pad', async () => {
+test('a code has this format, and the server sees neither the secret nor the key', async () => {
   const { laptop, phone, redeem } = await startPair()
   const sent = []
   for (const { browser } of [laptop, phone]) {
@@ -51,20 +51,21 @@ test('a code has this format, and the server sees neither the secret nor the pad
 
   assert.match(code, /^[\w-]{64}$/)
   const bytes = Buffer.from(code, 'base64url')
-  const pad = bytes.subarray(16)
   assert.equal(bytes.toString('hex', 0, 16), laptop.id.replaceAll('-', ''))
   const hash = createHash('sha256').update('local-first-identity-pairing-v1').update(bytes)
   const claim = hash.digest('base64url')
   const secret = Buffer.from(laptop.secret, 'base64url')
-  const share = secret.map((byte, at) => byte ^ pad[at]).toString('base64url')
+  const cipher = createCipheriv('chacha20-poly1305', bytes.subarray(16), Buffer.alloc(12))
+  cipher.setAAD(bytes.subarray(0, 16))
+  const parts = [cipher.update(secret), cipher.final(), cipher.getAuthTag()]
+  const ciphertext = Buffer.concat(parts).toString('base64url')
   assert.deepEqual(
     sent.filter((body) => body.includes('Pairing')).map((body) => JSON.parse(body)),
     [
-      { link: false, createPairing: { claim, share } },
+      { link: false, createPairing: { claim, ciphertext } },
       { link: false, redeemPairing: { id: laptop.id, claim } },
     ],
   )
-  assert.notEqual(share, laptop.secret)
 })
 
 test("expiresAt is by the device's clock, and an expired code is refused", async () => {
@@ -101,7 +102,7 @@ test('a damaged code is refused, and spaces and line breaks are skipped', async 
   assert.deepEqual(phone.tab.who(), ['guest', laptop.id])
 })
 
-test('an outage or a changed share leaves the device as it was', async () => {
+test('an outage or a changed ciphertext leaves the device as it was', async () => {
   const { phone, redeem } = await startPair()
   phone.browser.network = failing(['clock'])
   await assert.rejects(redeem(), /Failed to fetch/)
@@ -110,7 +111,7 @@ test('an outage or a changed share leaves the device as it was', async () => {
   await assert.rejects(redeem(), { code: 'link-failed' })
   phone.browser.network = async (kind, run) =>
     kind === 'clock'
-      ? Response.json({ now: Date.now() / 1000, pairing: { share: 'A'.repeat(43) } })
+      ? Response.json({ now: Date.now() / 1000, pairing: { ciphertext: 'A'.repeat(64) } })
       : run()
   await assert.rejects(redeem(), INVALID)
   isUnchanged(phone)

@@ -1,27 +1,30 @@
-// A pairing code is the guest's id and 32 random bytes, the pad. The server holds the secret XOR the
-// pad, the share. Each of the two alone is random, and says nothing about the secret.
+// A pairing code is the guest's id and a random key. The server holds the secret encrypted with that
+// key, and never sees the key.
 import { bytesToHex, concatBytes, hexToBytes, randomBytes, utf8ToBytes } from '../bytes.js'
 import { digest } from '../crypto/web-crypto.js'
 import type { DeviceKey } from '../device/key.js'
 import { parseUuid } from '../local-first/format.js'
-import { SECRET_BYTES } from '../local-first/secret.js'
 import { fromBase64url, toBase64url } from '../text.js'
+import { chacha20poly1305 } from './cipher.js'
 
 const ID_BYTES = 16
+const KEY_BYTES = 32
+const NONCE_BYTES = 12
 const CLAIM_DOMAIN = 'local-first-identity-pairing-v1'
 const CODE = /^[\w-]{64}$/
 
-const withPad = (text: string, pad: Uint8Array): string =>
-  toBase64url(fromBase64url(text).map((byte, at) => byte ^ pad[at]!))
+/** Each key encrypts only one message, so the nonce can be all zeros. The id is authenticated too. */
+const cipherOf = (code: Uint8Array) =>
+  chacha20poly1305(code.slice(ID_BYTES), new Uint8Array(NONCE_BYTES), code.slice(0, ID_BYTES))
 
-/** Shows the server that the sender has the code, without giving it the pad. */
+/** Shows the server that the sender has the code, without giving it the key. */
 const claimOf = async (code: Uint8Array): Promise<string> =>
   toBase64url(await digest('SHA-256', concatBytes(utf8ToBytes(CLAIM_DOMAIN), code)))
 
-export async function splitSecret({ localId, secret }: DeviceKey) {
-  const pad = randomBytes(SECRET_BYTES)
-  const code = concatBytes(hexToBytes(localId.replace(/-/g, '')), pad)
-  return { code: toBase64url(code), claim: await claimOf(code), share: withPad(secret, pad) }
+export async function makeCode({ localId, secret }: DeviceKey) {
+  const code = concatBytes(hexToBytes(localId.replace(/-/g, '')), randomBytes(KEY_BYTES))
+  const ciphertext = toBase64url(cipherOf(code).encrypt(fromBase64url(secret)))
+  return { code: toBase64url(code), claim: await claimOf(code), ciphertext }
 }
 
 /** Gives nothing for text that is no code. Spaces and line breaks are skipped, as a mail may add them. */
@@ -32,6 +35,13 @@ export async function readCode(text: string) {
   return {
     id: parseUuid(bytesToHex(code.slice(0, ID_BYTES)))!,
     claim: await claimOf(code),
-    toSecret: (share: string): string => withPad(share, code.slice(ID_BYTES)),
+    /** Gives the secret, or nothing if the ciphertext was changed on its way. */
+    decrypt(ciphertext: string): string | undefined {
+      try {
+        return toBase64url(cipherOf(code).decrypt(fromBase64url(ciphertext)))
+      } catch {
+        return undefined
+      }
+    },
   }
 }

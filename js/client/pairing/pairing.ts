@@ -11,7 +11,7 @@ import type { Session } from '../session/start.js'
 import { untilReady } from '../session/tokens.js'
 import type { Fetch, LocalFirstSession } from '../session/types.js'
 import { within } from '../timers.js'
-import { readCode, splitSecret } from './code.js'
+import { readCode, makeCode } from './code.js'
 
 // The app's `admit` and `onCreate` run within it.
 const TIMEOUT_SECONDS = 30
@@ -43,12 +43,14 @@ export async function createPairingCode(session: LocalFirstSession): Promise<Pai
     )
     throw started.state.storeError ?? signedIn
   }
-  const { code, claim, share } = await splitSecret(guest)
+  const { code, claim, ciphertext } = await makeCode(guest)
   // `session.fetch` sends as the user who is shown now, who must be the one in the code.
   if (session.getSnapshot().id !== guest.localId) {
     throw clientError('user-changed', 'The user has just changed; try again')
   }
-  const { now, pairing } = await post(started, session.fetch, { createPairing: { claim, share } })
+  const { now, pairing } = await post(started, session.fetch, {
+    createPairing: { claim, ciphertext },
+  })
   return { code, expiresAt: new Date(Date.now() + (pairing.expiresAt - now) * 1000) }
 }
 
@@ -69,15 +71,15 @@ export async function redeemPairingCode(
   if (typeof code !== 'string') throw invalidOption(`code must be a string, not ${kindOf(code)}`)
   const parts = await readCode(code)
   if (!parts) throw invalidCode()
-  const { id, claim, toSecret } = parts
+  const { id, claim, decrypt } = parts
   // Before the code is used up, so that the app can ask the user and call again.
   await prepareRestore(started, id, discard)
 
   const { pairing } = await post(started, started.sender.send, { redeemPairing: { id, claim } })
-  const key = await openDeviceKey(toSecret(pairing.share))
-  // A share that was changed on its way would open a new, empty account.
-  if (key.localId !== id) throw invalidCode()
-  await restore(started, key.secret, discard)
+  const secret = decrypt(pairing.ciphertext)
+  // The checks above were made for the id in the code.
+  if (!secret || (await openDeviceKey(secret)).localId !== id) throw invalidCode()
+  await restore(started, secret, discard)
 }
 
 const invalidCode = () =>
@@ -99,7 +101,7 @@ function post({ settings }: Session, send: Fetch, fields: object) {
     const { status } = response
     const { now, pairing, code, error = 'It gave no pairing' } = await readJson(response)
     if (typeof now === 'number') {
-      if (pairing) return { now, pairing: pairing as { expiresAt: number; share: string } }
+      if (pairing) return { now, pairing: pairing as { expiresAt: number; ciphertext: string } }
       // A server without the option, or of an older release, ignores the field.
       throw clientError('pairing-disabled', 'The server needs the option guests: { pairing: true }')
     }

@@ -1,8 +1,8 @@
-// Holds a guest's pairing for five minutes, and gives it out once. The page splits the secret in two
-// halves, and the half that we hold says nothing without the one in the code. It takes two rows:
+// Holds a guest's pairing for five minutes, and gives it out once. We hold the secret as a
+// ciphertext, whose key is in the code alone. It takes two rows:
 //   pairing:<id>               <entry>    the guest's one pairing. Whoever deletes it has redeemed it
 //   pairing-list:<id> <entry>  pairings   lets a sweep find it. It is stored first, and removed last
-// An entry is `<expiry in Unix seconds> <nonce> <hash of the claim> <share>`.
+// An entry is `<expiry in Unix seconds> <nonce> <hash of the claim> <ciphertext>`.
 import { addon } from '../../addon/binding.js'
 import { reject, type Rejection } from '../../common/result.js'
 import type { AccountsContext } from '../accounts/context.js'
@@ -29,11 +29,11 @@ const listNameOf = ({ id, entry }: Stored): string => `${LIST_PREFIX}${id} ${ent
 export class Pairings {
   constructor(private readonly context: AccountsContext) {}
 
-  /** Replaces the guest's last pairing. `claim` is what the redeemer will show, and `share` what they get. */
+  /** Replaces the guest's last pairing. `claim` is what the redeemer will show, and `ciphertext` what they get. */
   async create(
     id: string,
     claim: string,
-    share: string,
+    ciphertext: string,
   ): Promise<{ expiresAt: number } | Rejection> {
     const { rows, now } = this.context
     if (!(await this.#hasRoomFor(id))) {
@@ -41,7 +41,7 @@ export class Pairings {
     }
     const expiresAt = Math.floor(now()) + LIFE_SECONDS
     // With the nonce, a request that is sent twice can't remove the other's row from the list.
-    const entry = [expiresAt, crypto.randomUUID(), addon.hashApiKey(claim), share].join(' ')
+    const entry = [expiresAt, crypto.randomUUID(), addon.hashApiKey(claim), ciphertext].join(' ')
     await rows.insert(listNameOf({ id, entry }), LISTED)
     for (let tries = 0; tries < MAX_TRIES; tries++) {
       if (await this.#replace({ id, entry })) return { expiresAt }
@@ -54,11 +54,11 @@ export class Pairings {
   async redeem(id: string, claim: string): Promise<string | undefined> {
     const { rows, ledger } = this.context
     const [entry = '', holder] = await Promise.all([rows.ownerOf(nameOf(id)), ledger.holderOf(id)])
-    const [, , claimHash, share] = entry.split(' ')
+    const [, , claimHash, ciphertext] = entry.split(' ')
     if (claimHash !== addon.hashApiKey(claim) || this.#hasExpired(entry)) return undefined
     if (holder.kind !== 'free' || !(await rows.delete(nameOf(id), entry))) return undefined
     await this.#unlist({ id, entry })
-    return share
+    return ciphertext
   }
 
   /** For the sweep. */

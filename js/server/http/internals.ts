@@ -22,10 +22,10 @@ export interface PairingAccess {
   create(
     token: string,
     claim: string,
-    share: string,
+    ciphertext: string,
     request: unknown,
   ): Promise<{ expiresAt: number } | Rejection>
-  /** Gives the share, or nothing for a code that is wrong, used or expired. */
+  /** Gives the ciphertext, or nothing for a code that is wrong, used or expired. */
   redeem(id: string, claim: string): Promise<string | undefined | Rejection>
 }
 

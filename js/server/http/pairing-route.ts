@@ -8,8 +8,9 @@ import type { RequestLike } from './request-parts.js'
 import { findCredential } from './request.js'
 
 const ID = /^[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}$/
-// 32 bytes in base64url.
-const BYTES = /^[\w-]{43}$/
+// In base64url, the claim has 32 bytes and the ciphertext 48.
+const CLAIM = /^[\w-]{43}$/
+const CIPHERTEXT = /^[\w-]{64}$/
 
 const readField = (fields: unknown, name: string, shape: RegExp): string | undefined => {
   const value = isRecord(fields) && fields[name]
@@ -24,13 +25,14 @@ export async function answerCreatePairing(
   pairing: PairingAccess,
   time: { now: number },
 ): Promise<Reply> {
-  const [claim, share] = [readField(fields, 'claim', BYTES), readField(fields, 'share', BYTES)]
-  if (!claim || !share) {
-    return proofRefusal(reject('malformed-token', 'A pairing needs a claim and a share'))
+  const claim = readField(fields, 'claim', CLAIM)
+  const ciphertext = readField(fields, 'ciphertext', CIPHERTEXT)
+  if (!claim || !ciphertext) {
+    return proofRefusal(reject('malformed-token', 'A pairing needs a claim and a ciphertext'))
   }
   const token = findCredential(request, {}, false)
   if ('code' in token) return authRefusal(token)
-  const made = await pairing.create(token.text, claim, share, original)
+  const made = await pairing.create(token.text, claim, ciphertext, original)
   return 'code' in made ? authRefusal(made) : json({ ...time, pairing: made })
 }
 
@@ -40,10 +42,10 @@ export async function answerRedeemPairing(
   pairing: PairingAccess,
   time: { now: number },
 ): Promise<Reply> {
-  const [id, claim] = [readField(fields, 'id', ID), readField(fields, 'claim', BYTES)]
-  const share = id && claim ? await pairing.redeem(id, claim) : undefined
-  if (typeof share === 'string') return json({ ...time, pairing: { share } })
+  const [id, claim] = [readField(fields, 'id', ID), readField(fields, 'claim', CLAIM)]
+  const ciphertext = id && claim ? await pairing.redeem(id, claim) : undefined
+  if (typeof ciphertext === 'string') return json({ ...time, pairing: { ciphertext } })
   return proofRefusal(
-    share ?? reject('invalid-credential', 'The pairing code is wrong, used or expired'),
+    ciphertext ?? reject('invalid-credential', 'The pairing code is wrong, used or expired'),
   )
 }
