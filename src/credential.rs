@@ -126,7 +126,7 @@ impl Verifier {
         self.begin_token_only(
             credential,
             clock,
-            "Only a token may stand in an address; send other credentials in a header",
+            "Only a token may be sent in an address; send other credentials in a header",
         )
     }
 

@@ -96,7 +96,7 @@ impl Issuer {
         let token = jwt::assemble(&input, &self.signing_key.sign(input.as_bytes())?);
         if token.len() > MAX_TOKEN_BYTES {
             return Err(Error::InvalidOption(
-                "The claims make a token of more than 64 KiB".into(),
+                "The claims would make the token larger than 64 KiB".into(),
             ));
         }
         Ok(token)

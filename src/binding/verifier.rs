@@ -58,7 +58,7 @@ impl Verifier {
             service_secrets.add(name, secret)?;
         }
         let providers = serde_json::from_str(&config.providers_json)
-            .map_err(|_| Error::InvalidOption("A provider's options hold malformed text".into()))?;
+            .map_err(|_| Error::InvalidOption("A provider's text is not valid Unicode".into()))?;
         let api_key_prefix = config.api_key_prefix.as_deref().map(Prefix::new);
         let core = credential::Verifier::new(
             config.app_id.as_deref().map(Audience::new),

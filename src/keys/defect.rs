@@ -61,7 +61,7 @@ impl fmt::Display for Defect {
             Self::CompressedPoint => "holds a compressed point; export it uncompressed",
             Self::NotForSigning => "is meant for encryption or another use, not for signatures",
             Self::UnknownAlgorithm => {
-                "is bound to an algorithm that is no supported signature algorithm"
+                "is bound to an algorithm that is not supported for signatures"
             }
             Self::AlgorithmMismatch => "is bound to an algorithm that its type can't do",
             Self::RsaSize { bits } => {
@@ -76,7 +76,7 @@ impl fmt::Display for Defect {
                 "is bound to an algorithm other than EdDSA, ES256, ES384, ES512 or RS256"
             }
             Self::NotForThisRuntime => {
-                "is a private key that can't sign on an edge runtime, where Ed25519 and P-256 keys do; of a retired key, give the public half"
+                "is a private key that can't sign on an edge runtime, where Ed25519 and P-256 keys do; if it is an old key, give only its public half"
             }
             Self::SeveralKeys => {
                 "holds several different keys; give each its own place in the list"

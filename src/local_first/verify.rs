@@ -45,7 +45,7 @@ impl Rules {
         let token = decoded.parse()?;
         let proof = self.check(&token, clock)?.prove()?;
         if proof.is_anonymous {
-            return Err(Code::InvalidIssuer.because("An anonymous token is no sign-up proof"));
+            return Err(Code::InvalidIssuer.because("An anonymous token can't be a proof"));
         }
         Ok((
             proof,
@@ -95,7 +95,7 @@ impl Rules {
         if seconds as f64 <= limit {
             return Ok(());
         }
-        let message = format!("Token lives {seconds} seconds, but the limit here is {limit}");
+        let message = format!("Token lasts {seconds} seconds, but the limit here is {limit}");
         Err(Code::LifetimeTooLong.because(message))
     }
 }

@@ -72,7 +72,7 @@ impl Purpose {
         for (name, value) in parts.claims.members() {
             if name == "cnf" && !value.is_null() && !self.allow_bound_tokens {
                 return Err(refuse(
-                    "Token is bound to a key by its cnf claim, so it is no plain bearer token",
+                    "Token is bound to a key by its cnf claim, so it can't be a bearer token",
                 ));
             }
             // An app that asks for another type by name wants the claims that go with it.

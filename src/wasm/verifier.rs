@@ -28,7 +28,7 @@ impl Verifier {
     #[wasm_bindgen(constructor)]
     pub fn new(config: &Config) -> Result<Self> {
         let config = serde_json::from_str(&Zeroizing::new(stringify(config)))
-            .map_err(|_| Error::InvalidOption("An option holds malformed text".into()))?;
+            .map_err(|_| Error::InvalidOption("An option is not valid Unicode".into()))?;
         verifier::Verifier::new(config).map(Self)
     }
 

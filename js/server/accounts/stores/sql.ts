@@ -96,7 +96,7 @@ export function sqlAccounts(names: TableNames, report: Report, dialect: SqlDiale
       if (await dialect.createTable()) {
         report({
           type: 'table-created',
-          message: `Created the accounts table ${table}. That is right at an app's first start. At a later one the table was lost: restore it, or users get new ids and retired secrets work again`,
+          message: `Created the accounts table ${table}. That is right at an app's first start. At a later one the table was lost: restore it, or users get new ids and spent secrets work again`,
         })
       }
       // A table of that name may have been there already, for something else.
