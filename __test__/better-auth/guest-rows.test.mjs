@@ -239,6 +239,19 @@ for (const guestUsers of [true, false]) {
     assert.deepEqual((await app.userIds()).sort(), [finished.id, imported.id].sort())
   })
 
+  test(`a guest who has just asked for a magic link does not expire, ${withOption}`, async (t) => {
+    t.mock.timers.enable({ apis: ['Date'], now: Date.now() })
+    const guests = { expireAfterSeconds: DAY_MS / 1000 }
+    const app = await startWithAccounts(t, { ...setUp, accounts: { onClose() {} }, guests })
+    const [device, browser, email] = [newDevice(), app.browser(), 'late@example.com']
+    await app.asGuest(device)
+    t.mock.timers.tick(3 * DAY_MS)
+    await browser.post('/sign-in/magic-link', { email, proofToken: device.proof() })
+    assert.deepEqual(await app.authenticator.finishPending(), { finished: 0, failed: [] })
+    await browser.get(app.inbox.get(email))
+    assert.equal(await app.asUser(browser), device.id)
+  })
+
   test(`of closeGuest and a sign-up on another server, one wins, ${withOption}`, async (t) => {
     const [database, store] = [await memory(), memoryAccounts()]
     const shared = { ...setUp, open: () => database, accounts: { onClose() {} } }

@@ -1,7 +1,10 @@
 // `guests.expireAfterSeconds`, `mayExpire` and `closeGuest`.
 import assert from 'node:assert/strict'
 import { test } from 'node:test'
-import { generateApiKey } from 'local-first-identity/server'
+import { mintLocalFirstToken } from 'local-first-identity'
+import { generateApiKey, handleLink } from 'local-first-identity/server'
+import { cookieToken, ID_COOKIE, SITE } from '../cookies/support.mjs'
+import { ISSUER } from '../support/provider.mjs'
 import { accessOf, DAY, emptyStore, gate, intercept, newDevice, newWorld } from './support.mjs'
 import { postToLink, recording, startServer, WEEK } from './support.mjs'
 
@@ -73,13 +76,34 @@ for (const [name, visit] of Object.entries({
   'a page that only asks the link route': async (app, device) =>
     postToLink(app.auth, { link: false, ids: [device.id] }, await app.tokenOf(device)),
   "the guest's API key": (app) => app.auth.verify(key, { allow: ['api-key'] }),
+  async 'a page that only renews its cookie'({ auth, time }, device) {
+    const fields = { link: false, cookieToken: cookieToken(device, 3600, { now: time.now }) }
+    assert.equal((await postToLink(auth, fields)).status, 200)
+  },
+  async 'a page that only reads its backup'({ auth }, { id, secret }) {
+    const cookie = `__Host-${ID_COOKIE}=${id}; __Secure-local-first.my-app.backup=${secret}`
+    const init = { method: 'POST', headers: { cookie }, body: '{"link":false,"readBackup":true}' }
+    assert.equal((await (await handleLink(auth, new Request(SITE, init))).json()).secret, secret)
+  },
+  async 'a link that waits for the user to agree to a merge'(app, { secret }) {
+    await app.link('ada')
+    const audience = `link-without-merge\nmy-app\n${ISSUER}\nada`
+    const proofToken = mintLocalFirstToken(secret, audience, 60, { now: app.time.now })
+    const answer = await postToLink(
+      app.auth,
+      { merge: false, proofToken },
+      await app.tokenOf('ada'),
+    )
+    assert.equal(answer.outcome, 'would-merge')
+  },
 })) {
   test(`${name} on another server starts the time again`, async () => {
     const app = start()
     const device = await app.newGuest()
     const find = (given) => (given === hash ? { userId: device.id } : null)
     app.time.now += 6 * DAY
-    await visit(start({ world: app.world, apiKeys: { prefix: 'app', find } }), device)
+    const options = { apiKeys: { prefix: 'app', find }, cookies: { backup: true } }
+    await visit(start({ world: app.world, ...options }), device)
     await app.sweepAfter(WEEK)
     assert.deepEqual(closedIn(app), [])
     await app.sweepAfter(DAY)

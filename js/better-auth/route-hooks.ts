@@ -3,6 +3,7 @@ import type { BetterAuthPlugin, GenericEndpointContext } from 'better-auth'
 import * as api from 'better-auth/api'
 import type { SignUpProofVerifier } from '../server/credentials/sign-up-proof.js'
 import { adoptIfProven, keepReplacedSession } from './anonymous/adoption.js'
+import { currentConnection } from './common/connection.js'
 import { notesOf } from './common/request-notes.js'
 import { installationOf } from './installation.js'
 import { interceptCall } from './intercept.js'
@@ -48,6 +49,7 @@ async function beforeRoute(
   const { storage, rules, accounts } = installation
   await recordProof(ctx, verify)
   interceptCall(installation, ctx)
+  await storeVisit(ctx)
   if (installation.guestUsers) await adoptIfProven(ctx)
 
   if (hidesAccounts(ctx)) {
@@ -64,6 +66,16 @@ async function beforeRoute(
     if (userId) await accounts?.retirement.beforeNewPassword(userId)
   }
   return skipCookieCache(ctx)
+}
+
+/** A guest who shows a proof must not expire during their sign-up, or with what they have just adopted. */
+async function storeVisit(ctx: GenericEndpointContext): Promise<void> {
+  const id = proofInRequest(ctx)?.id
+  if (id === undefined || (await currentConnection(ctx.context)).transaction) return
+  // The failure has been reported. A route that needs the store refuses by itself.
+  await installationOf(ctx)
+    .accounts?.ids.visit(id)
+    .catch(() => {})
 }
 
 async function afterHiddenSignUp(ctx: GenericEndpointContext): Promise<object | undefined> {

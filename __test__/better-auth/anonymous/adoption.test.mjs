@@ -388,6 +388,15 @@ test('the guest of an adoption expires like any other, and admit is not asked', 
   assert.deepEqual(await app.rows('notes'), [])
 })
 
+test('a guest who was due to expire keeps what they have just adopted', async (t) => {
+  const app = await switchApp(t, { authenticator: { guests: { expireAfterSeconds: 86_400 } } })
+  const guest = await app.adopt(await app.oldVisitor())
+  app.skew = 3 * 86_400
+  await app.adopt(await app.oldVisitor(), guest)
+  await app.finishRepeats()
+  assert.deepEqual(await app.notesOf(guest.id), ['old', 'old'])
+})
+
 test('without guestUsers there is no adoption', async (t) => {
   const app = await switchApp(t, { plugin: {} })
   const visitor = await app.oldVisitor()

@@ -67,6 +67,32 @@ test('a closed guest starts afresh, with or without a request', async () => {
   }
 })
 
+test('so does an expired guest, in a new page and in one that stayed open', async (t) => {
+  const pass = mockClock(t)
+  for (const staysOpen of [false, true]) {
+    const closed = []
+    const server = createServer({
+      guests: { expireAfterSeconds: 86_400 },
+      accounts: { onClose: ({ id }) => void closed.push(id) },
+    })
+    const { browser, tab: first, id, secret } = await startGuest(server)
+    first.isClosed = !staysOpen
+    await rest()
+    // The device sleeps, so none of its timers runs.
+    t.mock.timers.setTime(Date.now() + 3 * 86_400_000)
+    await server.auth.finishPending()
+    assert.deepEqual(closed, [id])
+
+    const tab = staysOpen ? first : browser.openTab()
+    await tab.read()
+    await pass(1)
+    const [status, next] = tab.who()
+    assert.deepEqual([status, next === id, browser.secret === secret], ['guest', false, false])
+    assert.deepEqual(await tab.write('new'), { status: 200, id: next, login: null, notes: ['new'] })
+    tab.isClosed = true
+  }
+})
+
 test('so does one whom the last release left as session-ended', async () => {
   const { server, browser, id } = await startGuest()
   await server.auth.closeAccount(id)

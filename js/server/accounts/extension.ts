@@ -27,6 +27,8 @@ export interface Extension {
 
 /** What merging, closing and sweeping need from the `guests` folder, which is built on this one. */
 export interface UserHooks {
+  /** The id's secret has been shown outside a guard. An expiry that has won already is completed. */
+  visit(id: string): Promise<void>
   beforeMergeInto(id: string): Promise<void>
   /** A link has made the id an account. */
   afterKept(id: string): Promise<void>

@@ -104,7 +104,11 @@ async function linkDevice(
       const refusal = await settings.localFirst?.checkAccepted?.(device)
       if (refusal?.code === 'store-unavailable') return refusal
       const mustAsk = !refusal && !mayMerge && found.existedBefore
-      if (mustAsk && found.account) return answer(found.account, 'would-merge')
+      if (mustAsk && found.account) {
+        // The guest must not expire while their page keeps asking.
+        await accounts.context.users?.visit(device)
+        return answer(found.account, 'would-merge')
+      }
       if (!refusal && (await accounts.claimDevice(login, device))) claimed = device
     } else if (isClaimedBy(holder, login)) claimed = device
   }

@@ -17,6 +17,8 @@ export interface SignUpIds {
   provider: ProviderDefinition | undefined
   /** Whether the app deletes a closed id's data. */
   hasOnClose: boolean
+  /** Starts a guest's time to their expiry again. */
+  visit(id: string): Promise<void>
   /** Not spent, and not refused by `localFirst.accept`. */
   isFree(id: string): Promise<boolean>
   /** `own`: spent by the user who has it. `lost`: closed, or another login's. */
@@ -63,6 +65,7 @@ export function signUpIds(
   return {
     provider: definition,
     hasOnClose: accounts.context.callbacks.canDelete,
+    visit: (id) => reported(async () => accounts.context.users?.visit(id)),
     async isFree(id) {
       if ((await reported(() => accounts.ledger.holderOf(id))).kind !== 'free') return false
       const refusal = await config.localFirst?.checkAccepted?.(id)

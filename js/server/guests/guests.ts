@@ -63,6 +63,12 @@ export class Guests implements UserHooks {
     return this.#answer(this.#enterDevice(user, row, { ...call, isWrite }))
   }
 
+  async visit(id: string): Promise<void> {
+    if (!this.isOn || this.#isReady(this.#rows.cached(id), true)) return
+    const row = await this.#rows.read(id)
+    if (this.#expiry.isVisitDue(row)) await this.#expiry.visit(id, row)
+  }
+
   async beforeMergeInto(id: string): Promise<void> {
     const { ledger, callbacks } = this.accounts.context
     if (!callbacks.canCreate || this.#rows.cached(id)?.kind === 'account') return

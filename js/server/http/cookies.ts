@@ -97,7 +97,8 @@ export class Cookies {
       return reject('mode-not-allowed', 'A page on another origin may not set the cookie')
     }
     const caller = this.reader.identifyGuestCookie(token, this.#audience, this.maxAgeSeconds)
-    const guest = await admit(caller, { guard: DEFAULT_GUARD }, this.settings)
+    const admitted = await admit(caller, { guard: DEFAULT_GUARD }, this.settings)
+    const guest = await this.settings.users!.enter(admitted, { isWrite: false })
     if (!guest.ok) return guest
     const secure = isSecure(request, this.options.trustedOrigins) ? '; Secure' : ''
     const names = secure ? this.#secureNames : this.#plainNames
@@ -142,10 +143,14 @@ export class Cookies {
     // Each is tried, so that a planted one can't hide the guest's own.
     const secret = backups.find((backup) => isSecretOf(id, backup))
     if (!secret) return { ok: true }
-    return this.settings.accounts!.ledger.holderOf(id).then(
-      ({ kind }) => (kind === 'free' ? { ok: true, secret } : { ok: true }),
-      (error: unknown) => refuseFailure(this.settings.report, error),
-    )
+    const { users, accounts, report } = this.settings
+    try {
+      await users!.visit(id)
+      const { kind } = await accounts!.ledger.holderOf(id)
+      return kind === 'free' ? { ok: true, secret } : { ok: true }
+    } catch (error) {
+      return refuseFailure(report, error)
+    }
   }
 
   #isFromOwnPage(request: RequestLike): boolean {
