@@ -17,7 +17,7 @@ jobs:
         stage: [rust, lint, test, install]
     name: ${{ matrix.stage }}
     runs-on: ubuntu-24.04
-    timeout-minutes: 40
+    timeout-minutes: 60
     steps:
       - uses: actions/checkout@v6
         with:
@@ -36,3 +36,6 @@ jobs:
       - run: bash .ci/run "$STAGE"
         env:
           STAGE: ${{ matrix.stage }}
+          # The longer runs, which a job of its own has time for.
+          ADAPTER_TESTS: all
+          OLDEST_TESTS: all
