@@ -175,12 +175,13 @@ async function useChat(t, chat, step) {
 
   await step(
     'a guest who is idle for 30 days is deleted, and one who only reads is not',
-    async (t) => {
+    async () => {
       await ask(laptop, 'idle')
       await ask(phone, 'reader')
       const [idle, reader] = [await ownerOf('idle'), await ownerOf('reader')]
       await Promise.all([laptop.goto('about:blank'), phone.goto('about:blank')])
 
+      // The clock stays ahead until the app has stopped, since PGlite's timers can't bear a step back.
       const realNow = Date.now
       let days = 29
       t.mock.method(Date, 'now', () => realNow() + days * DAY_MS)
