@@ -89,6 +89,7 @@ export function testMishaps(start, options) {
       await tab.close()
       await phone.allowSync(true)
       await serverHas({ [id]: notes })
+      await phone.syncBecomes('Synced')
       assert.equal(await dialogOf(page).count(), 0)
     })
 
@@ -96,6 +97,7 @@ export function testMishaps(start, options) {
       await press(laptop.page, 'End my other sessions')
       await phone.becomes('Session ended')
       await page.reload()
+      await shows(page, 'New notes stay on this device')
       await writeUnsynced('After the end')
       await press(page, 'Sign in')
       await press(page, 'I am new here')

@@ -41,6 +41,7 @@ function App(props: Props) {
 
 function Notes({ id, draft, useNotebook, ...account }: Props & { id: string; draft: Draft }) {
   const { notes, sync, add, remove } = useNotebook(id)
+  const { status } = useLocalFirstSession(account.session)
 
   async function write(text: string): Promise<void> {
     await add({ id: crypto.randomUUID(), text: text.trim(), createdAt: new Date().toISOString() })
@@ -50,6 +51,12 @@ function Notes({ id, draft, useNotebook, ...account }: Props & { id: string; dra
     <div className="columns">
       <main>
         <AccountNews session={account.session} />
+        {/* On a phone, the account's card is below all the notes. */}
+        {status === 'session-ended' && (
+          <p role="status" className="problem">
+            Your session has ended. New notes stay on this device until you sign in again.
+          </p>
+        )}
         <Composer draft={draft} isPaused={!notes} onAdd={write} />
         {notes?.length === 0 && (
           <p className="empty">No notes yet. Write one, then go offline and write another.</p>
