@@ -33,6 +33,7 @@ export const TESTS_OF = {
   'js/testing': ['testing', 'vitest', 'accounts/stores'],
   examples: ['demo', 'chat'],
   'examples/chat': ['chat'],
+  'examples/shared': ['demo', 'chat', 'sync-engines'],
   'examples/sync-engine': ['sync-engines'],
   'examples/worker': ['edge/example'],
   scripts: ['package'],
