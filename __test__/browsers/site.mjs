@@ -39,9 +39,9 @@ export const ALICE = { name: 'Alice', email: 'alice@example.com', password: 'a l
 
 /**
  * Serves the page at `/`, and each of `scripts` as a page under its own name. Over HTTPS, the site
- * is a subdomain of app.localhost. The other options go to the authenticator.
+ * is a subdomain of app.localhost. `plugin` holds our plugin's options. The other options go to the authenticator.
  */
-export async function startSite(t, scripts, { isHttps, ...options } = {}) {
+export async function startSite(t, scripts, { isHttps, plugin, ...options } = {}) {
   const app = express()
   const url = isHttps
     ? `https://shop.app.localhost:${await listenSecurely(t, app)}`
@@ -61,7 +61,7 @@ export async function startSite(t, scripts, { isHttps, ...options } = {}) {
     cookies: true,
     ...options,
   })
-  const authServer = betterAuth({
+  const shared = {
     baseURL: url,
     secret: 'a secret for tests only: 8f2b1c9d4e7a6053',
     telemetry: { enabled: false },
@@ -70,10 +70,14 @@ export async function startSite(t, scripts, { isHttps, ...options } = {}) {
       enabled: true,
       password: { hash: async (text) => text, verify: async (it) => it.hash === it.password },
     },
-    plugins: [localFirstIdentity({ authenticator: auth }), jwt()],
-  })
+  }
+  const plugins = [localFirstIdentity({ authenticator: auth, ...plugin }), jwt()]
+  const authServer = betterAuth({ ...shared, plugins })
 
-  const site = { url, auth, isLinkDown: false, beforeSignOut() {} }
+  const site = { url, auth, notes, isLinkDown: false, beforeSignOut() {} }
+  /** Serves another BetterAuth with the same database and cookies, as the app had before. */
+  site.serveEarlier = (basePath, plugins) =>
+    app.all(`${basePath}/*path`, toNodeHandler(betterAuth({ ...shared, basePath, plugins })))
   app.use('/api/auth/sign-out', async (req, res, next) => (await site.beforeSignOut(), next()))
   app.all('/api/auth/*path', toNodeHandler(authServer))
   app.use('/api/link', (req, res, next) => {

@@ -2,7 +2,7 @@
 import type { BetterAuthPlugin, GenericEndpointContext } from 'better-auth'
 import * as api from 'better-auth/api'
 import type { SignUpProofVerifier } from '../server/credentials/sign-up-proof.js'
-import { adoptIfProven, keepReplacedSession } from './anonymous/adoption.js'
+import { adoptAfterSignUp, keepReplacedSession } from './anonymous/adoption.js'
 import { currentConnection } from './common/connection.js'
 import { notesOf } from './common/request-notes.js'
 import { installationOf } from './installation.js'
@@ -29,13 +29,15 @@ export function routeHooks(verify: SignUpProofVerifier, cookieAppId: string | un
     handler: api.createAuthMiddleware(handler),
   })
   const always = () => true
+  const hasGuestUsers: Matcher = ({ context }) => installationOf({ context }).guestUsers
   return {
     before: [hook(always, (ctx) => beforeRoute(ctx, verify))],
     after: [
       hook(hidesAccounts, afterHiddenSignUp),
       hook(({ path }) => isRoute('requestsMagicLink', path), storeProofForLink),
       hook(({ path }) => isRoute('opensMagicLink', path), clearUsedProof),
-      hook(({ context }) => installationOf({ context }).guestUsers, keepReplacedSession),
+      hook(hasGuestUsers, adoptAfterSignUp),
+      hook(hasGuestUsers, keepReplacedSession),
       ...(cookieAppId === undefined ? [] : [hook(always, (ctx) => updateMarker(ctx, cookieAppId))]),
     ],
   }
@@ -50,7 +52,6 @@ async function beforeRoute(
   await recordProof(ctx, verify)
   interceptCall(installation, ctx)
   await storeVisit(ctx)
-  if (installation.guestUsers) await adoptIfProven(ctx)
 
   if (hidesAccounts(ctx)) {
     // Refused before the address is looked up, a known and a new one get the same clear error.

@@ -9,7 +9,7 @@ export const JWT_HEADER = 'set-auth-jwt'
 /** With this in its query, `/get-session` also answers with the JWT, in a field of the same name. */
 export const TOKEN_FIELD = 'localFirstToken'
 
-/** With this field in that answer, the server asks the page to post its guest's proof to `ADOPT_PATH`. */
+/** With this field in that answer, the server asks the page to post to `ADOPT_PATH`, with its guest's proof if any. */
 export const ADOPT_FIELD = 'localFirstAdopt'
 
 export const ADOPT_PATH = '/local-first-identity/adopt'

@@ -26,6 +26,12 @@ async function assertUntouched(app, visitor) {
   assert.deepEqual([await app.hasSession(visitor.id), app.merges], [true, []])
 }
 
+async function signInByCode(app, { client }, { login: { email } }) {
+  await app.browser().post('/email-otp/send-verification-otp', { email, type: 'sign-in' })
+  const { error } = await client.signIn.emailOtp({ email, otp: app.inbox.get(email) })
+  assert.equal(error, null)
+}
+
 const SCENES = {
   async 'the first page shows the old data as the guest'(app, visitor) {
     const page = app.openPage(visitor)
@@ -63,6 +69,58 @@ const SCENES = {
     await page.client.signIn.email(user.login)
     assert.deepEqual([page.who(), await visitor.userId()], [['signed-in', user.id], user.id])
     await assertAdopted(app, visitor, user.id, ['old', 'own'])
+  },
+
+  async 'a device with no guest signs in by code'(app, visitor) {
+    const user = await app.oldUser()
+    await signInByCode(app, app.openWithoutGuest(visitor), user)
+    await assertAdopted(app, visitor, user.id, ['old', 'own'])
+  },
+
+  async 'a device with no guest signs in by a mailed link'(app, visitor) {
+    const user = await app.oldUser()
+    await app.openWithoutGuest(visitor).client.signIn.magicLink({ email: user.login.email })
+    assert.deepEqual(await app.notesOf(visitor.id), ['old'])
+    await visitor.get(app.inbox.get(user.login.email))
+    await app
+      .openWithoutGuest(visitor)
+      .session.getToken()
+      .catch(() => {})
+    await assertAdopted(app, visitor, user.id, ['old', 'own'])
+  },
+
+  async 'a device with no guest fails to sign up, and then succeeds'(app, visitor) {
+    const [{ login }, { client }] = [await app.oldUser(), app.openWithoutGuest(visitor)]
+    assert.equal((await client.signUp.email({ ...login, name: 'N' })).error.status, 422)
+    assert.deepEqual(await app.notesOf(visitor.id), ['old'])
+    const { data } = await client.signUp.email(newUser())
+    await assertAdopted(app, visitor, data.user.id)
+  },
+
+  async 'a device whose session has ended signs in by code'(app, visitor) {
+    const [user, earlier] = [await app.oldUser(), app.browser()]
+    const { client, device } = app.openPage(earlier)
+    await client.signIn.email(user.login)
+    // The device has an account and no guest, and its only cookie is the anonymous session's.
+    await signInByCode(app, app.openPage(visitor, device), user)
+    await assertAdopted(app, visitor, user.id, ['old', 'own'])
+  },
+
+  async 'a mailed link signs up, which spends the guest before a page has run'(app, visitor) {
+    const [device, email] = [newDevice(), newEmail()]
+    await visitor.post('/sign-in/magic-link', { email, proofToken: device.proof() })
+    await visitor.get(app.inbox.get(email))
+    await app.adopt(visitor, device)
+    await assertAdopted(app, visitor, device.id)
+  },
+
+  async 'closing the account takes along an adoption that waits'(app, visitor) {
+    const user = await app.oldUser()
+    app.beforeMerge = down
+    await signInByCode(app, app.openWithoutGuest(visitor), user)
+    await app.authenticator.closeAccount(user.id)
+    assert.deepEqual([await app.notesOf(visitor.id), await app.hasUser(visitor.id)], [[], false])
+    await app.finishRepeats()
   },
 
   async 'a form signs up with a proof, and no page has run'(app, visitor) {
@@ -238,8 +296,9 @@ test('only a request from the own or a trusted origin adopts', async (t) => {
     { origin: 'http://sub.localhost:3000', 'sec-fetch-site': 'same-site' },
   ]) {
     assert.equal((await app.adopt(visitor, newDevice(), headers)).status, 403)
-    const body = { email: newEmail(), proofToken: newDevice().proof() }
-    await visitor.post('/sign-in/magic-link', body, headers)
+    const body = { ...newUser(), proofToken: newDevice().proof() }
+    const cookie = visitor.headers().cookie
+    await app.browser().post('/sign-up/email', body, { ...headers, cookie })
     await assertUntouched(app, visitor)
   }
   const trusted = { origin: 'https://app.example', 'sec-fetch-site': 'cross-site' }
@@ -256,13 +315,13 @@ test("only a living guest's proof adopts", async (t) => {
   await app.before.api.createUser({ body: { ...newUser(), data: { id: imported.id } } })
 
   for (const [proof, code] of [
-    [() => undefined, 'PROOF_REQUIRED'],
     [() => 'text', 'INVALID_PROOF'],
     [newDevice().staleProof, 'INVALID_PROOF'],
   ]) {
     assert.equal((await app.adopt(visitor, { proof })).code, code)
   }
-  for (const device of [spent, closed, imported, refused]) await app.adopt(visitor, device)
+  for (const device of [spent, closed, imported, refused, { proof() {} }])
+    assert.deepEqual((await app.adopt(visitor, device)).body, { success: false })
   await assertUntouched(app, visitor)
 })
 
@@ -320,6 +379,21 @@ test('an impersonation adopts nothing', async (t) => {
   // A sign-in replaces the impersonation's cookie, which must not be kept for later either.
   await admin.post('/sign-in/email', login)
   await app.adopt(admin)
+  await assertUntouched(app, visitor)
+})
+
+test('an account that is impersonated, or still anonymous, adopts nothing', async (t) => {
+  const app = await switchApp(t, { keepsPlugin: true })
+  const [visitor, user, login] = [await app.oldVisitor(), await app.oldUser(), newUser()]
+  await app.before.api.createUser({ body: { ...login, role: 'admin' } })
+  await visitor.post('/sign-in/email', login)
+  await visitor.post('/admin/impersonate-user', { userId: user.id })
+  assert.equal(await visitor.userId(), user.id)
+  await app.adopt(visitor, { proof() {} })
+
+  const name = 'better-auth.session_token'
+  visitor.cookies.set(name, (await app.oldVisitor()).cookies.get(name))
+  await app.adopt(visitor, { proof() {} })
   await assertUntouched(app, visitor)
 })
 

@@ -3,7 +3,7 @@ import assert from 'node:assert/strict'
 import { passkey } from '@better-auth/passkey'
 import { betterAuth } from 'better-auth'
 import { createAuthClient } from 'better-auth/client'
-import { admin, anonymous, jwt, magicLink } from 'better-auth/plugins'
+import { admin, anonymous, emailOTP, jwt, magicLink } from 'better-auth/plugins'
 import { mintLocalFirstToken } from 'local-first-identity'
 import { localFirstIdentity } from 'local-first-identity/better-auth'
 import { localFirstIdentityClient } from 'local-first-identity/better-auth/client'
@@ -36,6 +36,7 @@ export async function switchApp(t, settings = {}) {
       admin(),
       jwt(settings.jwt),
       passkey(),
+      emailOTP({ sendVerificationOTP: ({ email, otp }) => app.inbox.set(email, otp) }),
       magicLink({ sendMagicLink: ({ email, url }) => app.inbox.set(email, url) }),
       ...(settings.auth?.plugins ?? []),
     ],
@@ -136,6 +137,15 @@ export async function switchApp(t, settings = {}) {
       }
       assert.deepEqual((await app.authenticator.finishPending()).failed, [])
       app.skew = 0
+    },
+
+    /** A page on a device that can't store a secret, and so has no guest. */
+    openWithoutGuest(browser) {
+      const device = createDevice({ handle })
+      device.beforeWrite = () => {
+        throw Object.assign(new Error('No room'), { code: 'storage-full' })
+      }
+      return app.openPage(browser, device)
     },
 
     /** A page of the new app, on a device that has not seen one yet unless `device` is given. */

@@ -1,9 +1,10 @@
 // With `guestUsers`, a browser that still has a session of the anonymous plugin is adopted: that user
-// is merged into the device's guest. Any request that brings the guest's proof does it, and the page
-// sends one for this purpose alone when `/get-session` tells it to.
+// is merged into the device's guest or, if it has none, into the account that is signed in. The page
+// asks for that when `/get-session` tells it to.
 import type { GenericEndpointContext } from 'better-auth'
 import * as api from 'better-auth/api'
 import * as cookies from 'better-auth/cookies'
+import type { Adopters } from '../../server/accounts/sign-up-ids.js'
 import { byField, type StoredUser } from '../common/database.js'
 import { orUnavailable, refusal } from '../common/refusal.js'
 import { installationOf, type Installation } from '../installation.js'
@@ -32,16 +33,25 @@ async function isAdoptable({ context }: GenericEndpointContext, user: StoredUser
   return !user.banned && (await isAnonymous(context, user)) && !(await canSignIn(context, user))
 }
 
-/** Reads the store, since a cached cookie may show a session that has ended. */
-async function findAdoptable(ctx: GenericEndpointContext, token: string | false | null) {
+/** Reads the store, since a cached cookie may show a session that has ended. No impersonation counts. */
+async function findLiveUser(ctx: GenericEndpointContext, token: string | false | null) {
   const found = token && (await ctx.context.internalAdapter.findSession(token))
   if (!found || found.session.impersonatedBy) return undefined
   const secondsLeft = (new Date(found.session.expiresAt).getTime() - Date.now()) / 1000
-  if (!(secondsLeft > 0 && (await isAdoptable(ctx, found.user)))) return undefined
-  return { ...(found.user as StoredUser), secondsLeft }
+  return secondsLeft > 0 ? { ...(found.user as StoredUser), secondsLeft } : undefined
 }
 
-/** For an answer of `/get-session`: whether the page should send its guest's proof. */
+async function findAdoptable(ctx: GenericEndpointContext, token: string | false | null) {
+  const user = await findLiveUser(ctx, token)
+  return user && (await isAdoptable(ctx, user)) ? user : undefined
+}
+
+async function signedInId(ctx: GenericEndpointContext): Promise<string | undefined> {
+  const user = await findLiveUser(ctx, await sessionTokenIn(ctx))
+  return user && !(await isAnonymous(ctx.context, user)) ? user.id : undefined
+}
+
+/** For an answer of `/get-session`: whether the page should ask for an adoption. */
 export async function wantsAdoption(ctx: GenericEndpointContext): Promise<boolean> {
   const { session } = ctx.context
   if (!installationOf(ctx).guestUsers || !session || session.session.impersonatedBy) return false
@@ -57,8 +67,8 @@ function isFromOwnPage({ headers, context }: GenericEndpointContext): boolean {
   return site === 'same-origin' || (origin ? context.isTrustedOrigin(origin) : !site)
 }
 
-/** Gives `false` if a user is left whom this guest may not adopt, as when the guest is closed. */
-async function adopt(ctx: GenericEndpointContext, guest: string): Promise<boolean> {
+/** Gives `false` if a user is left whom neither may adopt, as when the guest is closed. */
+async function adopt(ctx: GenericEndpointContext, adopters: Adopters): Promise<boolean> {
   const { storage, accounts } = installationOf(ctx)
   for (const token of [await keptTokenIn(ctx), await sessionTokenIn(ctx)]) {
     const user = await findAdoptable(ctx, token)
@@ -68,7 +78,7 @@ async function adopt(ctx: GenericEndpointContext, guest: string): Promise<boolea
       const update = { isAnonymous: true }
       await storage.database.updateMany({ ...byField('user', 'id', user.id), update })
     }
-    const adoption = accounts!.ids.adoptAnonymous(user.id, guest)
+    const adoption = accounts!.ids.adoptAnonymous(user.id, adopters)
     if (!(await orUnavailable(ctx.context, adoption))) return false
     // The session ends only once the adoption is stored, so that after a crash it can be tried again.
     await ctx.context.internalAdapter.deleteUserSessions(user.id)
@@ -76,10 +86,17 @@ async function adopt(ctx: GenericEndpointContext, guest: string): Promise<boolea
   return true
 }
 
-/** Runs before every route. A sign-up is about to spend the guest's id, so it can't wait for the page. */
-export async function adoptIfProven(ctx: GenericEndpointContext): Promise<void> {
-  const guest = proofInRequest(ctx)?.id
-  if (guest && ctx.path !== ADOPT_PATH && isFromOwnPage(ctx)) await adopt(ctx, guest)
+/**
+ * Runs after every route, so that a sign-up needs no page. Until its id has a session, a sign-up proof
+ * adopts nobody: a device that has no guest signs it with a secret that it throws away.
+ */
+export async function adoptAfterSignUp(ctx: AfterRoute): Promise<void> {
+  const user = ctx.context.newSession?.user.id
+  if (!user || user !== proofInRequest(ctx)?.id || !isFromOwnPage(ctx)) return
+  // The sign-up stands. If the adoption fails, its session is kept and the page asks again.
+  await adopt(ctx, { user }).catch((error) => {
+    ctx.context.logger.error('local-first-identity: an adoption has failed', error)
+  })
 }
 
 /**
@@ -92,9 +109,8 @@ export const adoptionRoute = () =>
       throw new api.APIError('FORBIDDEN', { code: 'INVALID_ORIGIN', message: 'Invalid origin' })
     }
     const proof = proofInRequest(ctx)
-    if (!proof) throw refusal('PROOF_REQUIRED', 'An adoption needs a proof of your local-first id')
-    if (proof.error !== undefined) throw refusal('INVALID_PROOF', proof.error)
-    const success = await adopt(ctx, proof.id)
+    if (proof?.error !== undefined) throw refusal('INVALID_PROOF', proof.error)
+    const success = await adopt(ctx, { guest: proof?.id, user: await signedInId(ctx) })
     if (success) forgetKeptSession(ctx)
     // BetterAuth's cookie cache would go on showing the session.
     cookies.expireCookie(ctx, ctx.context.authCookies.sessionData)
@@ -102,8 +118,8 @@ export const adoptionRoute = () =>
   })
 
 /**
- * Runs after every route. A sign-in without a proof, as by a form or a mailed link, would otherwise
- * replace the only credential that the anonymous user has before any page could adopt them.
+ * Runs after every route. A sign-in would otherwise replace the only credential that the anonymous
+ * user has before a page could adopt them.
  */
 export async function keepReplacedSession(ctx: AfterRoute): Promise<void> {
   if (isRoute('meansToSignOut', ctx.path)) return forgetKeptSession(ctx)

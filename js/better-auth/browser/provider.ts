@@ -122,7 +122,7 @@ export class BetterAuthProvider implements SessionProvider {
 
   private async adoptAnonymousUser(): Promise<void> {
     const proofToken = await this.guestProof()
-    if (proofToken) await this.call(ADOPT_PATH, { method: 'POST', body: { proofToken } })
+    await this.call(ADOPT_PATH, { method: 'POST', body: { proofToken } })
   }
 
   /** Only a 401 means "not signed in". Any other failure must not change the user. */

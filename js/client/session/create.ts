@@ -6,7 +6,6 @@ import { normalizeSecret } from '../local-first/secret.js'
 import { ignore } from '../queue.js'
 import { SESSION_LOADING } from './loading.js'
 import { readOptions } from './options.js'
-import { guestOf } from './record/state.js'
 import { fetchAsUser } from './requests.js'
 import { createSender } from './sender.js'
 import { finishSignOut, restore, signOut } from './sign-out.js'
@@ -73,9 +72,8 @@ export function createLocalFirstSession(options: LocalFirstSessionOptions): Loca
         changed: () => untilReady(started()).catch(ignore),
         beforeSignIn: () => finishSignOut(started()).catch(ignore),
         signOut: (atProvider) => signOut(started(), false, atProvider),
-        signUpProof: (audience) => getProof(started(), { audience }, true),
-        guestProof: async (audience) =>
-          guestOf(started().state) && getProof(started(), { audience }, true),
+        signUpProof: (audience) => getProof(started(), { audience }, 'sign-up'),
+        guestProof: (audience) => getProof(started(), { audience }, 'adopt').catch(() => undefined),
       }
     },
   }

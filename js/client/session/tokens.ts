@@ -119,18 +119,19 @@ export async function getNewToken(session: Session): Promise<string> {
   return currentToken(session)
 }
 
-export async function getProof(session: Session, options: ProofOptions, isForSignUp?: boolean) {
+/** A proof that has a `use` is for the provider's own client, so it never waits for the provider. */
+export async function getProof(session: Session, options: ProofOptions, use?: 'sign-up' | 'adopt') {
   const { settings, server } = session
   const sign = prepareProof(settings.appId, options, server.now)
   await session.reload()
   // A proof is short-lived and gets no second try, so the clock is read anew.
   await Promise.all([
     server.readClock().catch(ignore),
-    isForSignUp || untilReady(session, { needsCookie: true }),
+    use || untilReady(session, { needsCookie: true }),
   ])
   const guest = guestOf(session.state)
   if (guest) return sign(guest)
   // Where a user's session has ended or the store is broken, whoever signs up needs an id too.
-  if (isForSignUp) return sign(await openDeviceKey(generateSecret()))
+  if (use === 'sign-up') return sign(await openDeviceKey(generateSecret()))
   throw session.state.storeError ?? clientError('signed-out', 'Only a guest can make a proof')
 }

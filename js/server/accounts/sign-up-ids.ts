@@ -4,12 +4,20 @@ import type { ProviderDefinition } from '../providers/provider.js'
 import { withinSeconds } from '../async/deadline.js'
 import { failAs, reportFailure, StoreFailure } from '../../common/store-failure.js'
 import type { Accounts } from './accounts.js'
-import { adoptIntoGuest } from './adoption.js'
+import { adopt, isLivingGuest } from './adoption.js'
 import { closeAccount } from './closing.js'
 import { withdrawTicket } from './guest-closing.js'
 import { isClaimedBy } from './ledger.js'
 import type { LinkSettings } from './link.js'
 import { loginName } from './row-format.js'
+
+/** A guest comes first, so that the page can still ask before it merges them into an account. */
+export interface Adopters {
+  /** The id that a proof has shown. It doesn't count if it is spent or refused. */
+  guest?: string | undefined
+  /** The user who is signed in. */
+  user?: string | undefined
+}
 
 /** Each method rejects with the code `store-unavailable` when it gets no answer. */
 export interface SignUpIds {
@@ -39,8 +47,8 @@ export interface SignUpIds {
   close(id: string): Promise<boolean>
   /** For a closed id: runs `onClose` again, and rejects if that fails. */
   settle(id: string): Promise<void>
-  /** Merges an anonymous user into a guest. False if that guest is spent, or another has the user. */
-  adoptAnonymous(id: string, guest: string): Promise<boolean>
+  /** Merges an anonymous user into an adopter. False if there is none, or another has the user. */
+  adoptAnonymous(id: string, adopters: Adopters): Promise<boolean>
   /** Keeps links from taking an id that `hasUser` knows, though it was never spent. */
   protect(hasUser: (id: string) => Promise<boolean>): void
 }
@@ -60,6 +68,11 @@ export function signUpIds(
   async function spend(id: string): Promise<boolean> {
     const login = loginName(provider, id)
     return ((await accounts.find(login)) ?? (await accounts.openWithId(login, id))) !== undefined
+  }
+
+  async function chooseAdopter({ guest, user }: Adopters): Promise<string | undefined> {
+    if (guest && (await isLivingGuest(accounts, config, guest))) return guest
+    return user && (await spend(user)) ? accounts.find(loginName(provider, user)) : undefined
   }
 
   return {
@@ -98,10 +111,11 @@ export function signUpIds(
         return accounts.ledger.isClosed(id)
       }),
     settle: (id) => reported(() => accounts.settler.settle(id)),
-    adoptAnonymous: (id, guest) =>
-      reported(() =>
-        adoptIntoGuest(accounts, config, { id, login: loginName(provider, id), guest }),
-      ),
+    adoptAnonymous: (id, adopters) =>
+      reported(async () => {
+        const into = await chooseAdopter(adopters)
+        return into !== undefined && adopt(accounts, { id, login: loginName(provider, id), into })
+      }),
     protect: (hasUser) =>
       void accounts.beforeClaimHooks.set(provider, async (id) => {
         const answer = Promise.resolve(withinSeconds(config.callbackTimeoutSeconds, hasUser(id)))
