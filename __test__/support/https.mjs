@@ -12,6 +12,13 @@ export async function listenSecurely(t, listener) {
   })
   const server = createServer({ key: pem, cert: pem }, listener)
   await once(server.listen(0, '127.0.0.1'), 'listening')
-  t.after(() => new Promise((resolve) => server.close(resolve).closeAllConnections()))
+  // `closeAllConnections` misses a socket that is in its handshake, and `close` would wait for it.
+  const sockets = []
+  server.on('connection', (socket) => sockets.push(socket))
+  t.after(async () => {
+    const closed = once(server.close(), 'close')
+    for (const socket of sockets) socket.destroy()
+    await closed
+  })
   return server.address().port
 }
