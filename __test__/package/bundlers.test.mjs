@@ -23,7 +23,7 @@ for (const entry of ALL_ENTRIES) {
   const options = { platform: 'node', loader: { '.node': 'empty' }, write: false, metafile: true }
   const { metafile } = await bundle(`require('${entry}')`, { ...options, external: PEER_NAMES })
   if (Object.keys(metafile.inputs).some((file) => file.endsWith(BINARY))) {
-    ENTRIES_WITH_ADDON[entry] = Object.keys(createRequire(import.meta.url)(entry))[0]
+    ENTRIES_WITH_ADDON[entry] = Object.keys(createRequire(import.meta.url)(entry)).at(-1)
   }
 }
 assert.ok('local-first-identity/server' in ENTRIES_WITH_ADDON)
@@ -32,6 +32,9 @@ const RUNTIMES_WITHOUT_ADDONS = {
   'a browser': { platform: 'browser' },
   'React Native': { platform: 'neutral', conditions: ['react-native'] },
 }
+
+// A test runner that resolves packages as a browser does still runs in Node.
+const AS_IN_JSDOM = { process }
 
 for (const [runtime, options] of Object.entries(RUNTIMES_WITHOUT_ADDONS)) {
   test(`a bundle for ${runtime} points to the client entry`, async () => {
@@ -42,12 +45,21 @@ for (const [runtime, options] of Object.entries(RUNTIMES_WITHOUT_ADDONS)) {
       ]
       for (const program of programs) {
         const { outputFiles } = await bundle(program, { ...options, format: 'iife', write: false })
-        assert.throws(() => runInNewContext(outputFiles[0].text), {
+        const globals = entry.endsWith('/testing') ? AS_IN_JSDOM : {}
+        assert.throws(() => runInNewContext(outputFiles[0].text, { ...globals }), {
           code: 'unsupported-runtime',
           message: /Import "local-first-identity\/client"/,
         })
       }
     }
+  })
+
+  test(`a bundle for ${runtime} still has checkAccountStore`, async () => {
+    const program = `result = typeof require('local-first-identity/testing').checkAccountStore`
+    const { outputFiles } = await bundle(program, { ...options, format: 'iife', write: false })
+    const context = { ...AS_IN_JSDOM }
+    runInNewContext(outputFiles[0].text, context)
+    assert.equal(context.result, 'function')
   })
 }
 
