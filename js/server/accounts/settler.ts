@@ -47,6 +47,7 @@ export class Settler {
   readonly #unchecked = new Map<string, number>()
   readonly #foundMoved = new ExpiringCache<true>(MAX_UNCHECKED_IDS)
   #writeCount = 0
+  #batch: { dueAt: number; timers: unknown; isDue: Promise<void> } | undefined
 
   constructor(private readonly context: AccountsContext) {}
 
@@ -57,7 +58,7 @@ export class Settler {
     return async ({ mayGoOn = false } = {}) => {
       // Nobody can tell when such a handler ends, so `close` leaves its id pending and doesn't wait.
       const endFollowUps = mayGoOn && shutdown.add({ writesAs: id, waitSeconds: 0 })
-      if (!isEdge) await shutdown.pause(BATCH_MS - (Date.now() % BATCH_MS), 'onBegin')
+      if (!isEdge) await this.#waitForBatch()
       const settled = this.#settleQuietly(id)
       endTask()
       await settled
@@ -69,6 +70,18 @@ export class Settler {
       }
       endFollowUps()
     }
+  }
+
+  /** The writes of one batch share a timer, since one for each costs a tenth of a small request. */
+  #waitForBatch(): Promise<void> {
+    const now = Date.now()
+    const dueAt = now - (now % BATCH_MS) + BATCH_MS
+    // An app's test may have thrown its fake timers away, and the batch's timer with them.
+    if (this.#batch?.dueAt !== dueAt || this.#batch.timers !== setTimeout) {
+      const isDue = this.context.shutdown.pause(dueAt - now, 'onBegin')
+      this.#batch = { dueAt, timers: setTimeout, isDue }
+    }
+    return this.#batch.isDue
   }
 
   async #settleQuietly(id: string): Promise<void> {
