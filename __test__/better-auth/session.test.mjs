@@ -1,6 +1,7 @@
 // `localFirstIdentityClient({ session })`, against real BetterAuth and real accounts.
 import assert from 'node:assert/strict'
 import { test } from 'node:test'
+import { setTimeout } from 'node:timers/promises'
 import { betterAuth } from 'better-auth'
 import { memoryAdapter } from 'better-auth/adapters/memory'
 import { createAuthClient } from 'better-auth/client'
@@ -59,10 +60,17 @@ function visit(app, browser = createBrowser(app.auth), device = createDevice(app
   return { ...tab, client, browser, device, network, reload }
 }
 
+/** BetterAuth signals a sign-in 10 ms after it, and the page then asks for its token once more. */
+async function waitForSignal(page) {
+  await setTimeout(20)
+  await page.settle()
+}
+
 async function signUp(app) {
   const [page, user] = [visit(app), newUser()]
   const { id } = await page.write('first')
   assert.equal((await page.client.signUp.email(user)).error, null)
+  await waitForSignal(page)
   return { page, user, id }
 }
 
@@ -147,20 +155,26 @@ test('every way out leaves a new guest', async (t) => {
 
 test('a deleted account leaves a new guest on each device, and onLeave says why', async (t) => {
   const app = await start(t, { user: { deleteUser: { enabled: true } } })
-  const left = []
-  const options = { onLeave: (event) => left.push(event) }
-  const { page: plain, user, id } = await signUp(app)
-  const [deleting, wiping] = [1, 2].map(() => visit(app, undefined, undefined, options))
-  for (const { client } of [deleting, wiping]) await client.signIn.email(user)
+  // Another device learns of it from a refused request, or from finding its login gone.
+  for (const notice of [(page) => page.read(), (page) => page.client.getSession()]) {
+    const left = []
+    const options = { onLeave: (event) => left.push(event) }
+    const { page: plain, user, id } = await signUp(app)
+    const [deleting, wiping] = [1, 2].map(() => visit(app, undefined, undefined, options))
+    for (const page of [deleting, wiping]) {
+      await page.client.signIn.email(user)
+      await waitForSignal(page)
+    }
 
-  await deleting.client.deleteUser({ password: PASSWORD })
-  for (const page of [plain, wiping]) await page.read()
-  for (const page of [deleting, plain, wiping]) {
-    await until(page.session, ({ status }) => status === 'guest')
-    await assertNewGuest(page, id)
+    await deleting.client.deleteUser({ password: PASSWORD })
+    for (const page of [plain, wiping]) await notice(page)
+    for (const page of [deleting, plain, wiping]) {
+      await until(page.session, ({ status }) => status === 'guest')
+      await assertNewGuest(page, id)
+    }
+    await untilTrue(() => left.length === 2)
+    assert.deepEqual(left, Array(2).fill({ id, reason: 'closed' }))
   }
-  await untilTrue(() => left.length === 2)
-  assert.deepEqual(left, Array(2).fill({ id, reason: 'closed' }))
 })
 
 test('a way out that fails, or only sends a mail, leaves the user signed in', async (t) => {
@@ -205,6 +219,28 @@ test('a sign-out that is cut short is finished by the next page, before any sign
       assert.deepEqual([next.who(), await next.browser.userId()], [['signed-in', id], id])
     }
   }
+})
+
+test('a user can sign in again while an answer from before their sign-out is on its way', async (t) => {
+  const { page, user, id } = await signUp(await start(t))
+  const answer = barrier()
+  page.network.send = (...request) => {
+    page.network.send = page.browser.fetch
+    return page.browser.fetch(...request).then((response) => answer.wait().then(() => response))
+  }
+  page.session.getToken({ refresh: true }).catch(() => {})
+  await answer.reached
+  page.client.$store.notify('$sessionSignal')
+  const signedOut = page.client.signOut()
+  await until(page.session, ({ status }) => status === 'guest')
+  await signedOut
+
+  const signedIn = page.client.signIn.email(user)
+  // Long enough for a sign-in that doesn't wait for that answer to end before it.
+  await Promise.race([signedIn, setTimeout(300)])
+  answer.open()
+  await signedIn
+  assert.deepEqual([await page.settle(), await page.browser.userId()], [['signed-in', id], id])
 })
 
 test('a sign-in elsewhere is not taken for the login whose sign-out was cut short', async (t) => {

@@ -141,7 +141,7 @@ export function createLoginSource(session: SessionContext) {
     /** The next question has the provider pass over its cached token. */
     isRefreshDue: false,
 
-    isAsking: (): boolean => open.size > 0,
+    isAsking: (): boolean => !!next || open.size > 0,
     isRefreshing: (): boolean =>
       (!!next && source.isRefreshDue) || [...open].some(({ isForced }) => isForced),
 

@@ -109,5 +109,6 @@ export async function finishSignOut(session: Session): Promise<void> {
   if (!(await session.reload()).record.lingering) return
   endLogin.retryNow()
   await untilReady(session)
-  await session.until(() => !endLogin.isRunning)
+  // Until every earlier question is answered, the tab can't tell the next login from the last one.
+  await session.until(() => !endLogin.isRunning && !session.logins.isAsking())
 }
