@@ -121,6 +121,7 @@ export interface LocalFirstSession {
   /**
    * Signs the user out, and makes this device the guest who owns `secret`. If that would drop
    * another guest's secret, it rejects with `secret-exists`, unless you pass `discardSecret`.
+   * A user who has declined `confirmMerge` must sign out first.
    *
    * @example
    * await session.restore(RecoveryPhrase.toSecret(phrase), { discardSecret: true })
