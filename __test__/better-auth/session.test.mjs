@@ -177,6 +177,23 @@ test('a deleted account leaves a new guest on each device, and onLeave says why'
   }
 })
 
+test("a deleted account's token is not linked to the next guest", async (t) => {
+  const app = await start(t, { user: { deleteUser: { enabled: true } } })
+  const { page: deleting, user, id } = await signUp(app)
+  const page = visit(app, undefined, undefined, { onLeave() {} })
+  await page.client.signIn.email(user)
+  await waitForSignal(page)
+  await deleting.client.deleteUser({ password: PASSWORD })
+
+  // The link route tells of the closing before BetterAuth tells that the login is gone.
+  page.network.send = (...request) => setTimeout(100).then(() => page.browser.fetch(...request))
+  const statuses = []
+  page.session.subscribe(({ status }) => statuses.push(status))
+  await page.read()
+  await assertNewGuest(page, id)
+  assert.deepEqual(statuses, ['signed-in', 'guest'])
+})
+
 test('a way out that fails, or only sends a mail, leaves the user signed in', async (t) => {
   const deleteUser = { enabled: true, sendDeleteAccountVerification() {} }
   const { page, id } = await signUp(await start(t, { user: { deleteUser } }))
