@@ -69,8 +69,14 @@ async function startOurs(page, create = 'createLocalFirstSession') {
 
 const endpointOf = (page) => new URL('/jazz', page.url()).href
 const signOut = (page) => page.evaluate(() => window.ours.signOut({ discardSecret: true }))
-const jazzRecords = (page) =>
-  page.evaluate(() => Object.entries(localStorage).filter(([key]) => key.startsWith('jazz-acc')))
+
+/** Reloads first, because a Jazz that has been closed may still add a token to its record. */
+async function jazzRecords(page) {
+  await page.reload()
+  return page.evaluate(() =>
+    Object.entries(localStorage).filter(([key]) => key.startsWith('jazz-acc')),
+  )
+}
 
 const needsBoth = inChromium.skip ? inChromium : needsPackage(import.meta.url)
 
