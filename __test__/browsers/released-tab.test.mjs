@@ -1,6 +1,7 @@
 // After an app's update, a tab that was opened before it goes on running the last release.
 import assert from 'node:assert/strict'
 import { test } from 'node:test'
+import { setTimeout as sleep } from 'node:timers/promises'
 import { eventually } from '../support/eventually.mjs'
 import { chromium } from '../support/puppeteer.mjs'
 import { released } from './released.mjs'
@@ -60,4 +61,22 @@ test('a tab of the last release and a new one follow each other', chromium.neede
     await isCalled({ onMerge: { from, to: id } })
   }
   await bothShow('signed-in', id, notes)
+})
+
+test('a sign-up has the last release make no further guest', chromium.needed, async (t) => {
+  const site = await startSite(t, { released })
+  const openTab = await chromium.newProfile(t)
+  const oldTab = await openTab(`${site.url}/released`)
+  const id = await guestOf(oldTab)
+  // With slow timers, as in a hidden tab, it still holds the lock under which it made the guest.
+  await oldTab.evaluate(() => {
+    const { setTimeout } = window
+    window.setTimeout = (action, ms) => setTimeout(action, Math.max(ms, 300))
+  })
+  const newTab = await openTab(site.url)
+  await signUp(newTab)
+  await shows(oldTab, 'signed-in', id)
+
+  await sleep(1000)
+  assert.deepEqual([await callsOf(oldTab), await callsOf(newTab)], [[], []])
 })

@@ -14,6 +14,8 @@ const HOLD_POLLS = 200
 // A holder that the system has suspended must not stall this tab for good.
 const WAIT_POLLS = 2 * HOLD_POLLS
 const SETTLE_SECONDS = 0.1
+// A holder that is running lets go by then, also in a hidden tab, whose timers fire once a second.
+const LET_GO_SECONDS = 2
 
 const lockName = (slot: Slot): string => `local-first-identity:create:${slot.key}`
 
@@ -34,8 +36,14 @@ export async function getOrCreate(slot: Slot): Promise<string> {
  * would then hold up whoever makes the next one.
  */
 export function releaseCreateLock(slot: Slot): void {
-  if (!globalThis.document || slot.read() === null) return
-  navigator.locks?.request(lockName(slot), { steal: true }, ignore).catch(ignore)
+  if (!globalThis.document || !navigator.locks || slot.read() === null) return
+  const request = (options: LockOptions) => navigator.locks.request(lockName(slot), options, ignore)
+  // Stealing comes last, because a tab of an earlier release makes a new secret if it loses the lock.
+  const patience = new AbortController()
+  void sleep(LET_GO_SECONDS).then(() => patience.abort())
+  request({ signal: patience.signal })
+    .catch(() => request({ steal: true }))
+    .catch(ignore)
 }
 
 function loadOrWrite(slot: Slot): string {
