@@ -66,6 +66,16 @@ async function waitForSignal(page) {
   await page.settle()
 }
 
+/** BetterAuth's next answer reaches the page only once the barrier is opened. */
+function holdNextAnswer(page) {
+  const answer = barrier()
+  page.network.send = (...request) => {
+    page.network.send = page.browser.fetch
+    return page.browser.fetch(...request).then((response) => answer.wait().then(() => response))
+  }
+  return answer
+}
+
 async function signUp(app) {
   const [page, user] = [visit(app), newUser()]
   const { id } = await page.write('first')
@@ -240,11 +250,7 @@ test('a sign-out that is cut short is finished by the next page, before any sign
 
 test('a user can sign in again while an answer from before their sign-out is on its way', async (t) => {
   const { page, user, id } = await signUp(await start(t))
-  const answer = barrier()
-  page.network.send = (...request) => {
-    page.network.send = page.browser.fetch
-    return page.browser.fetch(...request).then((response) => answer.wait().then(() => response))
-  }
+  const answer = holdNextAnswer(page)
   page.session.getToken({ refresh: true }).catch(() => {})
   await answer.reached
   page.client.$store.notify('$sessionSignal')
@@ -360,11 +366,7 @@ test('after an expiry, the user can sign out or in, and another can sign up', as
 
 test('an expiry is noticed while an earlier question is still under way', async (t) => {
   const { page } = await signUp(await start(t))
-  const answer = barrier()
-  page.network.send = (...request) => {
-    page.network.send = page.browser.fetch
-    return page.browser.fetch(...request).then((response) => answer.wait().then(() => response))
-  }
+  const answer = holdNextAnswer(page)
   const renewed = page.session.getToken({ refresh: true }).catch(() => {})
   await answer.reached
   page.browser.cookies.clear()

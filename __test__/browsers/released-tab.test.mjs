@@ -63,7 +63,7 @@ test('a tab of the last release and a new one follow each other', chromium.neede
   await bothShow('signed-in', id, notes)
 })
 
-test('a sign-up has the last release make no further guest', chromium.needed, async (t) => {
+test('an old tab makes no new guest when a new tab signs up', chromium.needed, async (t) => {
   const site = await startSite(t, { released })
   const openTab = await chromium.newProfile(t)
   const oldTab = await openTab(`${site.url}/released`)

@@ -55,21 +55,21 @@ export function createIdCheck(session: SessionContext, logins: LoginSource) {
         : server.ask(id))
     const reported = reportedSpentId === id ? 'spent' : undefined
     const found = code === 'revoked' ? 'refused' : (states?.[0] ?? reported)
-    let hasLeft = false
+    let hasLeftAccount = false
 
     function change(before: State): State {
       const state = rememberClock(before)
       if (id === undefined || id !== shownId(state) || state.record.leaving) return state
       if (found !== 'closed') return applyGuestState(state, id, found)
       const after = applyClosing(state, id, session.canForget())
-      hasLeft = !!state.record.login && !after.record.login
+      hasLeftAccount = !!state.record.login && !after.record.login
       return after
     }
 
     await session.commit(change, () => {
       check.hasAnswered = true
       check.cookies = cookies ?? check.cookies
-      if (hasLeft) {
+      if (hasLeftAccount) {
         // The login may have gone with the account, so its last token must not link the next guest.
         session.provider?.invalidate?.()
         // An answer that is on its way may show someone else's login, which is not signed out.

@@ -5,7 +5,7 @@
 // writes keeps the lock for a while, and the others watch the storage and don't queue for it.
 import { generateSecret } from '../local-first/secret.js'
 import { ignore } from '../queue.js'
-import { sleep } from '../timers.js'
+import { sleep, within } from '../timers.js'
 import { loadFrom, type Slot } from './slot.js'
 
 const POLL_SECONDS = 0.025
@@ -39,9 +39,7 @@ export function releaseCreateLock(slot: Slot): void {
   if (!globalThis.document || !navigator.locks || slot.read() === null) return
   const request = (options: LockOptions) => navigator.locks.request(lockName(slot), options, ignore)
   // Stealing comes last, because a tab of an earlier release makes a new secret if it loses the lock.
-  const patience = new AbortController()
-  void sleep(LET_GO_SECONDS).then(() => patience.abort())
-  request({ signal: patience.signal })
+  within(LET_GO_SECONDS, '', (signal) => request({ signal }))
     .catch(() => request({ steal: true }))
     .catch(ignore)
 }
